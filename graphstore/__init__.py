@@ -1,0 +1,56 @@
+"""A graph database in one SQLite file.
+
+The public names are those below, and the modules `algorithms`, `generators` and `errors`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from graphstore.edges import Edge
+from graphstore.errors import GraphStoreError, NegativeCycleError
+from graphstore.graphs import Graph, GraphProtocol, ReadableGraph
+
+if TYPE_CHECKING:
+    from graphstore._loading.summary import LoadSummary
+    from graphstore._result import Result
+    from graphstore._routing.functions import register
+    from graphstore._routing.router import Router
+    from graphstore._store import GraphStore
+    from graphstore.storage.graph import SQLiteGraph
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Edge",
+    "Graph",
+    "GraphProtocol",
+    "GraphStore",
+    "GraphStoreError",
+    "LoadSummary",
+    "NegativeCycleError",
+    "ReadableGraph",
+    "Result",
+    "Router",
+    "SQLiteGraph",
+    "register",
+]
+
+# These load on first use, because start-up is much of a command's time.
+_LAZY = {
+    "GraphStore": "graphstore._store",
+    "LoadSummary": "graphstore._loading.summary",
+    "Result": "graphstore._result",
+    "Router": "graphstore._routing.router",
+    "SQLiteGraph": "graphstore.storage.graph",
+    "register": "graphstore._routing.functions",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'graphstore' has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name]), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

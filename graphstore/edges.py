@@ -1,0 +1,67 @@
+"""The weighted, directed edge."""
+
+from functools import total_ordering
+from typing import Any
+
+from graphstore._messages import shown
+from graphstore._values import Node, Weight, node_key
+from graphstore.errors import InvalidTypeError
+
+__all__ = ["Edge"]
+
+
+@total_ordering
+class Edge:
+    """An edge from `source` to `target`, ordered by (weight, source, target).
+
+    It equals, and hashes like, any edge object with the same three fields.
+
+    >>> ~Edge("A", "B", 5)
+    Edge('B', 'A', 5)
+    >>> Edge("X", "Y") < Edge("A", "B", 5)
+    True
+    """
+
+    __slots__ = ("source", "target", "weight")
+
+    def __init__(self, source: Node, target: Node, weight: Weight = 1) -> None:
+        self.source = source
+        self.target = target
+        self.weight = weight
+
+    def __repr__(self) -> str:
+        weight = "" if self.weight == 1 else f", {self.weight!r}"
+        return f"Edge({self.source!r}, {self.target!r}{weight})"
+
+    def __eq__(self, other: Any) -> bool:
+        try:
+            fields = other.source, other.target, other.weight
+        except AttributeError:
+            return NotImplemented
+        return (self.source, self.target, self.weight) == fields
+
+    def __lt__(self, other: Any) -> bool:
+        try:
+            if self.weight != other.weight:
+                return bool(self.weight < other.weight)
+            return node_key((self.source, self.target)) < node_key((other.source, other.target))
+        except AttributeError:
+            return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.source, self.target, self.weight))
+
+    def __invert__(self) -> "Edge":
+        return Edge(self.target, self.source, self.weight)
+
+
+def _fields(edge: Any) -> tuple[Any, Any, Any]:
+    """The source, target and weight of an edge object, a pair or a triple."""
+    try:
+        return edge.source, edge.target, getattr(edge, "weight", 1)
+    except AttributeError:
+        if isinstance(edge, tuple | list) and len(edge) in (2, 3):
+            return edge[0], edge[1], edge[2] if len(edge) == 3 else 1
+    raise InvalidTypeError(
+        f"an edge is an Edge, (source, target) or (source, target, weight), not {shown(edge)}"
+    )
