@@ -1,0 +1,113 @@
+"""Graphs made to order, on the nodes 0, 1, 2, ...
+
+Every generator takes these keywords:
+
+- `weights`: the lowest and highest weight, drawn uniformly; two ints give ints. Default (1, 1).
+- `seed`: the same seed gives the same graph. Default 0.
+- `graph_class`: any class with the graph protocol. Default `Graph`.
+- `directed`: default False, but `dag` and `flow_network` are always directed.
+
+>>> grid(2, 3)
+<Graph: undirected, 6 nodes, 7 edges>
+>>> random(50, 200, weights=(1, 9), seed=7) == random(50, 200, weights=(1, 9), seed=7)
+True
+"""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any, TypedDict, Unpack
+
+from graphstore import _shapes
+from graphstore._values import Weight
+from graphstore.edges import Edge
+from graphstore.graphs import Graph
+
+__all__ = [
+    "bipartite",
+    "complete",
+    "connected",
+    "cycle",
+    "dag",
+    "flow_network",
+    "grid",
+    "path",
+    "random",
+    "tree",
+]
+
+
+class _Options(TypedDict, total=False):
+    weights: tuple[Weight, Weight]
+    seed: int
+    graph_class: Callable[..., Any]
+    directed: bool
+
+
+def _build(
+    kind: str,
+    nodes: int,
+    edges: int | None = None,
+    split: int | None = None,
+    *,
+    graph_class: Callable[..., Any] = Graph,
+    **options: Any,
+) -> Any:
+    made = _shapes.generate(kind, nodes, edges, split, **options)
+    graph = graph_class(n=nodes, directed=made.directed)
+    with getattr(graph, "transaction", nullcontext)():
+        for node in range(nodes):
+            graph.add_node(node)
+        columns = made.sources.tolist(), made.targets.tolist(), made.weights.tolist()
+        for fields in zip(*columns, strict=True):
+            graph.add_edge(Edge(*fields))
+    return graph
+
+
+def path(n: int, **options: Unpack[_Options]) -> Any:
+    """0 - 1 - ... - (n - 1)."""
+    return _build("path", n, **options)
+
+
+def cycle(n: int, **options: Unpack[_Options]) -> Any:
+    """A path with an edge from its end back to 0."""
+    return _build("cycle", n, **options)
+
+
+def complete(n: int, **options: Unpack[_Options]) -> Any:
+    """An edge between every two nodes; both ways, if directed."""
+    return _build("complete", n, **options)
+
+
+def grid(rows: int, columns: int, **options: Unpack[_Options]) -> Any:
+    """A rectangle numbered row by row; neighbours are joined both ways, if directed."""
+    return _build("grid", rows * columns, split=columns, **options)
+
+
+def tree(n: int, **options: Unpack[_Options]) -> Any:
+    """A random tree, with edges that lead away from its root 0."""
+    return _build("tree", n, **options)
+
+
+def random(n: int, m: int, **options: Unpack[_Options]) -> Any:
+    """`m` edges, drawn uniformly."""
+    return _build("random", n, m, **options)
+
+
+def connected(n: int, m: int, **options: Unpack[_Options]) -> Any:
+    """A random tree and more random edges, `m` in all. Node 0 reaches every node."""
+    return _build("connected", n, m, **options)
+
+
+def bipartite(left: int, right: int, m: int, **options: Unpack[_Options]) -> Any:
+    """`m` random edges from the first `left` nodes to the other `right`."""
+    return _build("bipartite", left + right, m, left, **options)
+
+
+def dag(n: int, m: int, **options: Unpack[_Options]) -> Any:
+    """`m` random edges, each from a smaller node to a larger."""
+    return _build("dag", n, m, **options)
+
+
+def flow_network(n: int, m: int, **options: Unpack[_Options]) -> Any:
+    """A DAG of `m` edges in which every node lies on a path from 0 to n - 1."""
+    return _build("flow-network", n, m, **options)
