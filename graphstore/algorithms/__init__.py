@@ -1,0 +1,52 @@
+"""Textbook graph algorithms: construct one on a graph, call `run`, read its attributes.
+
+Each class asks only for `ReadableGraph`, so it runs alike on `Graph` and `SQLiteGraph`. None
+changes its input or recurses. V and E are the numbers of nodes and edges.
+"""
+
+from graphstore.algorithms._bellman_ford import BellmanFord
+from graphstore.algorithms._bipartite import Bipartite
+from graphstore.algorithms._boruvka import BoruvkaMST
+from graphstore.algorithms._closure import TransitiveClosure
+from graphstore.algorithms._components import ConnectedComponents, StronglyConnectedComponents
+from graphstore.algorithms._cycles import CycleDetection
+from graphstore.algorithms._dag import DAGShortestPath, TopologicalSort
+from graphstore.algorithms._dijkstra import Dijkstra, DijkstraMatrix
+from graphstore.algorithms._flow import Dinic, EdmondsKarp, FordFulkerson
+from graphstore.algorithms._floyd_warshall import FloydWarshall, FloydWarshallPaths
+from graphstore.algorithms._johnson import Johnson
+from graphstore.algorithms._kruskal import KruskalMST
+from graphstore.algorithms._matching import AugmentingPathMatching, HopcroftKarp
+from graphstore.algorithms._matrix_products import FasterAllPairs, SlowAllPairs
+from graphstore.algorithms._prim import PrimMatrixMST, PrimMST, PrimTrivialMST
+from graphstore.algorithms._traversal import BFS, DFS
+
+__all__ = [
+    "BFS",
+    "DFS",
+    "AugmentingPathMatching",
+    "BellmanFord",
+    "Bipartite",
+    "BoruvkaMST",
+    "ConnectedComponents",
+    "CycleDetection",
+    "DAGShortestPath",
+    "Dijkstra",
+    "DijkstraMatrix",
+    "Dinic",
+    "EdmondsKarp",
+    "FasterAllPairs",
+    "FloydWarshall",
+    "FloydWarshallPaths",
+    "FordFulkerson",
+    "HopcroftKarp",
+    "Johnson",
+    "KruskalMST",
+    "PrimMST",
+    "PrimMatrixMST",
+    "PrimTrivialMST",
+    "SlowAllPairs",
+    "StronglyConnectedComponents",
+    "TopologicalSort",
+    "TransitiveClosure",
+]

@@ -1,0 +1,64 @@
+"""What the spanning-tree classes share: the forest, the order of edges, and disjoint sets."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from graphstore._values import Node, Weight, node_key, total
+from graphstore.edges import Edge
+from graphstore.errors import UnsuitableGraphError
+from graphstore.graphs import Graph, ReadableGraph
+
+
+def rank(edge: Edge) -> tuple[Any, ...]:
+    """Order edges by weight, smaller end, larger end. With no ties, the forest is unique."""
+    one, other = node_key(edge.source), node_key(edge.target)
+    return (edge.weight, one, other) if one < other else (edge.weight, other, one)
+
+
+class SpanningForest:
+    """After `run`, `mst` is a `Graph` of all nodes with a minimum spanning tree per component."""
+
+    def __init__(self, graph: ReadableGraph) -> None:
+        if graph.is_directed():
+            raise UnsuitableGraphError(
+                "a spanning tree needs an undirected graph; store.run(graph, 'mst') ignores direction"
+            )
+        self.graph = graph
+        self.mst = Graph()
+
+    @property
+    def total_weight(self) -> Weight:
+        """The sum of the forest's weights."""
+        return total([edge.weight for edge in self.mst.iteredges()])
+
+    def _start(self) -> None:
+        self.mst = Graph()
+        for node in self.graph.iternodes():
+            self.mst.add_node(node)
+
+
+class DisjointSets:
+    """Union-find, with union by size and path halving."""
+
+    def __init__(self, nodes: Iterable[Node]) -> None:
+        self._parent = {node: node for node in nodes}
+        self._size = dict.fromkeys(self._parent, 1)
+
+    def find(self, node: Node) -> Node:
+        """The node that stands for this one's set."""
+        parent = self._parent
+        while parent[node] != node:
+            parent[node] = parent[parent[node]]
+            node = parent[node]
+        return node
+
+    def union(self, one: Node, other: Node) -> bool:
+        """Join two nodes' sets, and tell whether they were apart."""
+        small, large = self.find(one), self.find(other)
+        if small == large:
+            return False
+        if self._size[small] > self._size[large]:
+            small, large = large, small
+        self._parent[small] = large
+        self._size[large] += self._size[small]
+        return True

@@ -1,0 +1,83 @@
+"""What the shortest-path classes share: relaxation, and reading a path from parents."""
+
+from collections.abc import Iterable, Mapping
+
+from graphstore._messages import no_such_node, shown
+from graphstore._values import Node, Weight, overflow_error
+from graphstore.algorithms._weights import INFINITY, Exact
+from graphstore.edges import Edge
+from graphstore.errors import NoPathError, UsageError
+from graphstore.graphs import ReadableGraph
+
+
+def require_nodes(graph: ReadableGraph, *nodes: Node) -> None:
+    for node in nodes:
+        if not graph.has_node(node):
+            raise no_such_node(node)
+
+
+def path_from_root(parent: Mapping[Node, Node | None], target: Node) -> list[Node]:
+    """Follow parents from `target` until there is none; return those nodes, root first."""
+    path = [target]
+    while parent[path[-1]] is not None:
+        path.append(parent[path[-1]])
+    return path[::-1]
+
+
+def no_path(source: Node, target: Node) -> NoPathError:
+    return NoPathError(f"there is no path from {shown(source)} to {shown(target)}")
+
+
+class PathTree:
+    """A tree of paths from one source.
+
+    After `run`, `distance[node]` is the length of the node's path, or infinity where there is
+    none, and `parent[node]` is the node before it on that path, or None.
+    """
+
+    def __init__(self, graph: ReadableGraph) -> None:
+        self.graph = graph
+        self.source: Node | None = None
+        self.distance: dict[Node, Weight] = {}
+        self.parent: dict[Node, Node | None] = {}
+        self._overflowed: set[Node] = set()
+
+    def path(self, target: Node) -> list[Node]:
+        """The nodes from the source to `target`. Raises `NoPathError` if it was not reached."""
+        if not self.distance:
+            raise UsageError("call run() before path()")
+        if target not in self.distance:
+            raise no_such_node(target)
+        if self.distance[target] == INFINITY:
+            raise no_path(self.source, target)
+        return path_from_root(self.parent, target)
+
+    def _start(self, sources: Iterable[Node]) -> None:
+        """Put the sources at distance 0 and all other nodes out of reach."""
+        self.distance = dict.fromkeys(self.graph.iternodes(), INFINITY)
+        self.parent = dict.fromkeys(self.distance)
+        self._overflowed = set()
+        for source in sources:
+            if source not in self.distance:
+                raise no_such_node(source)
+            self.source = source
+            self.distance[source] = 0
+
+    def _relax(self, edge: Edge) -> bool:
+        """Take `edge`, whose source has been reached, if that shortens the path to its target."""
+        through = self.distance[edge.source] + edge.weight
+        if through < self.distance[edge.target]:
+            self.distance[edge.target] = through
+            self.parent[edge.target] = edge.source
+            return True
+        if through == INFINITY:
+            self._overflowed.add(edge.target)
+        return False
+
+    def _refuse_float_overflow(self) -> None:
+        if any(self.distance[node] == INFINITY for node in self._overflowed):
+            raise overflow_error()
+
+    def _restore(self, exact: Exact) -> None:
+        """Turn distances over `exact.graph` into distances over the graph itself."""
+        self.distance = {node: exact.restore(d) for node, d in self.distance.items()}

@@ -1,0 +1,93 @@
+"""Other ways to look at a graph, without copying it."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from graphstore._values import Node, Weight, precedes, sorted_nodes
+from graphstore.edges import Edge, _fields
+from graphstore.graphs import ReadableGraph
+
+
+def arcs(graph: ReadableGraph) -> Iterator[Edge]:
+    """Every edge, and an undirected one in both directions."""
+    directed = graph.is_directed()
+    for edge in graph.iteredges():
+        yield edge
+        if not directed:
+            yield ~edge
+
+
+def neighbours(graph: ReadableGraph, node: Node) -> list[Node]:
+    """The targets of a node's outedges, sorted so that every kind of graph gives one answer."""
+    return sorted_nodes(edge.target for edge in graph.iteroutedges(node))
+
+
+def undirected(graph: ReadableGraph) -> ReadableGraph:
+    """The graph with direction ignored. Of two opposite edges, the lighter counts."""
+    return _Undirected(graph) if graph.is_directed() else graph
+
+
+class _SameNodes:
+    def __init__(self, graph: ReadableGraph) -> None:
+        self.graph = graph
+
+    def v(self) -> int:
+        return self.graph.v()
+
+    def has_node(self, node: Node) -> bool:
+        return self.graph.has_node(node)
+
+    def iternodes(self) -> Iterator[Node]:
+        return self.graph.iternodes()
+
+
+class _Undirected(_SameNodes):
+    def is_directed(self) -> bool:
+        return False
+
+    def weight(self, edge: Any) -> Weight:
+        source, target, _ = _fields(edge)
+        return self._lightest(source).get(target, 0)
+
+    def iteredges(self) -> Iterator[Edge]:
+        for node in self.iternodes():
+            yield from (edge for edge in self.iteroutedges(node) if precedes(node, edge.target))
+
+    def iteroutedges(self, source: Node) -> Iterator[Edge]:
+        return (Edge(source, other, weight) for other, weight in self._lightest(source).items())
+
+    def iterinedges(self, source: Node) -> Iterator[Edge]:
+        return (~edge for edge in self.iteroutedges(source))
+
+    def _lightest(self, node: Node) -> dict[Node, Weight]:
+        weights = {edge.target: edge.weight for edge in self.graph.iteroutedges(node)}
+        for edge in self.graph.iterinedges(node):
+            weights[edge.source] = min(edge.weight, weights.get(edge.source, edge.weight))
+        return weights
+
+
+class Reweighted(_SameNodes):
+    """The graph with each edge's weight replaced by `weight_of(edge)`."""
+
+    def __init__(self, graph: ReadableGraph, weight_of: Callable[[Edge], Weight]) -> None:
+        super().__init__(graph)
+        self._weight_of = weight_of
+
+    def is_directed(self) -> bool:
+        return self.graph.is_directed()
+
+    def weight(self, edge: Any) -> Weight:
+        source, target, _ = _fields(edge)
+        return next((e.weight for e in self.iteroutedges(source) if e.target == target), 0)
+
+    def iteredges(self) -> Iterator[Edge]:
+        return map(self._changed, self.graph.iteredges())
+
+    def iteroutedges(self, source: Node) -> Iterator[Edge]:
+        return map(self._changed, self.graph.iteroutedges(source))
+
+    def iterinedges(self, source: Node) -> Iterator[Edge]:
+        return map(self._changed, self.graph.iterinedges(source))
+
+    def _changed(self, edge: Edge) -> Edge:
+        return Edge(edge.source, edge.target, self._weight_of(edge))
