@@ -1,0 +1,51 @@
+"""Compiled loops over arrays, each behind a plain Python function. Private to graphstore.
+
+Nodes here are the numbers 0 to n - 1. The `.pyx` modules trust their input, release the GIL and
+let Ctrl-C through. They are missing where the package was installed without a C compiler.
+"""
+
+import importlib
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+_MODULES = (
+    "contract",
+    "dijkstra",
+    "flow",
+    "floyd_warshall",
+    "kruskal",
+    "layout",
+    "matching",
+    "route",
+    "signed",
+    "traversal",
+    "wide",
+)
+
+
+@cache
+def available() -> bool:
+    """Whether the kernels were compiled."""
+    return all(find_spec(f"{__name__}._{name}") for name in _MODULES)
+
+
+@cache
+def compiled(name: str) -> Any:
+    return importlib.import_module(f"{__name__}._{name}")
+
+
+class OutOfRange(Exception):
+    """A kernel cannot answer exactly for these weights. The classes can."""
+
+
+class CycleFound(Exception):
+    """A cycle stopped a kernel. `args[0]` lists its nodes."""
+
+
+class NegativeCycleFound(CycleFound):
+    """The cycle's weights add up to less than zero."""
+
+
+class OddCycleFound(CycleFound):
+    """The cycle has an odd number of nodes."""

@@ -1,0 +1,140 @@
+"""Shortest-path trees. Each searcher is prepared once, and then asked for one source at a time."""
+
+import math
+from fractions import Fraction
+from typing import Any, Protocol
+
+import numpy as np
+
+from graphstore import kernels
+from graphstore.kernels import structure
+from graphstore.kernels.arrays import UNREACHED, Array, ArrayGraph, Distances, tree_rows
+from graphstore.kernels.exact import FixedPoint
+
+NO_KEY = 2**64 - 1
+
+
+class TreeSearch(Protocol):
+    """One thread's searcher."""
+
+    def __init__(self, graph: ArrayGraph) -> None: ...
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        """The nodes reached from the sources, listed under the first source.
+
+        A searcher may, but need not, leave out what lies beyond `cutoff` or all `wanted` nodes.
+        """
+
+
+def from_keys(keys: Array, floats: bool) -> Array:
+    return keys.view(np.float64 if floats else np.int64)
+
+
+class Dijkstra:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows, self._floats = graph.outward, graph.floats
+        self._search = kernels.compiled("dijkstra").Search(graph.n)
+        self._is_wanted = np.zeros(graph.n, np.uint8)
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        wanted = sources[:0] if wanted is None else wanted
+        search = self._search
+        self._is_wanted[wanted] = True
+        count = search.run(*self._rows, sources, self._key(cutoff), self._is_wanted, len(wanted))
+        self._is_wanted[wanted] = False
+        if count == self._rows.n:
+            nodes = np.arange(count, dtype=np.int32)
+            keys, parents = search.keys.copy(), search.parents.copy()
+        else:
+            nodes = np.sort(search.order[:count])
+            keys, parents = search.keys.take(nodes), search.parents.take(nodes)
+        return tree_rows(sources[0], nodes, from_keys(keys, self._floats), parents)
+
+    def _key(self, cutoff: Any) -> int:
+        if cutoff is None:
+            return NO_KEY
+        if self._floats:
+            return int(np.float64(max(0, cutoff)).view(np.uint64))
+        return min(max(0, math.floor(cutoff)), NO_KEY)
+
+
+class BreadthFirst:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows = graph.outward
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        deepest = self._rows.n if cutoff is None else min(math.floor(cutoff), self._rows.n)
+        goal = wanted[0] if wanted is not None and len(wanted) == 1 else -1
+        search = kernels.compiled("traversal").breadth_first
+        depths, parents = search(*self._rows[:2], sources, max(deepest, 0), goal)
+        nodes = np.flatnonzero(depths >= 0)
+        return tree_rows(sources[0], nodes, depths[nodes].astype(np.int64), parents[nodes])
+
+
+class BellmanFord:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows = graph.outward
+        self._fixed = FixedPoint(self._rows.weights, graph.n, wide=True)
+        self._arguments = *self._rows[:2], self._fixed.values
+        self._module = kernels.compiled("signed")
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        return _reached(sources[0], self._fixed, *self._search(sources))
+
+    def _search(self, sources: Array) -> tuple[Array, Array]:
+        return self._bellman_ford(sources)
+
+    def _bellman_ford(self, sources: Array) -> tuple[Array, Array]:
+        distances, parents, on_cycle = self._module.bellman_ford(*self._arguments, sources)
+        if on_cycle < 0:
+            return distances, parents
+        cycle = structure.cycle_of_parents(parents, on_cycle)
+        weights = self._rows.weights[self._rows.find(np.array(cycle), np.roll(cycle, -1))].tolist()
+        if max(sum(Fraction(str(w)) for w in weights), sum(map(Fraction, weights))) >= 0:
+            raise kernels.OutOfRange("a cycle's weights cancel to within rounding")
+        raise kernels.NegativeCycleFound(cycle)
+
+    def heights(self) -> Array:
+        """Each node's least distance from anywhere. Any negative cycle raises."""
+        return self._bellman_ford(np.arange(self._rows.n, dtype=np.int32))[0]
+
+
+class Acyclic(BellmanFord):
+    def __init__(self, graph: ArrayGraph) -> None:
+        super().__init__(graph)
+        self._order = structure.topological_order(graph)
+
+    def _search(self, sources: Array) -> tuple[Array, Array]:
+        distances, parents = self._module.in_order(*self._arguments, sources[0], self._order)
+        return distances, parents
+
+
+class Johnson(BellmanFord):
+    """For a graph with negative weights. Without them, Johnson's algorithm is `Dijkstra`."""
+
+    def __init__(self, graph: ArrayGraph) -> None:
+        super().__init__(graph)
+        self._heights = self.heights()
+
+    def _search(self, sources: Array) -> tuple[Array, Array]:
+        distances, parents = self._module.with_heights(*self._arguments, sources[0], self._heights)
+        return distances, parents
+
+
+class FloydWarshall:
+    def __init__(self, graph: ArrayGraph) -> None:
+        if graph.negative:
+            BellmanFord(graph).heights()
+        rows = graph.outward
+        self._fixed = FixedPoint(rows.weights, graph.n)
+        solve = kernels.compiled("floyd_warshall").all_pairs
+        self._distances, self._parents = solve(*rows[:2], self._fixed.values)
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        source = sources[0]
+        return _reached(source, self._fixed, self._distances[source], self._parents[source])
+
+
+def _reached(source: int, fixed: FixedPoint, distances: Array, parents: Array) -> Distances:
+    nodes = np.flatnonzero(parents != UNREACHED)
+    return tree_rows(source, nodes, fixed.restore(distances[nodes]), parents[nodes])
