@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import os
 from collections.abc import Callable, Iterable, Sequence
 from types import ModuleType
 from typing import TypeAlias
@@ -23,6 +24,10 @@ def shown(value: object, limit: int = 80) -> str:
     """Quote a user's value for a message: escaped, on one line and short."""
     text = repr(value)
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def shown_path(path: str | os.PathLike[str]) -> str:
+    return shown(os.fspath(path), 300)
 
 
 def count(number: int, noun: str) -> str:

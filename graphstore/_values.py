@@ -1,9 +1,12 @@
 """What may be a node or a weight, and how nodes of different types are ordered."""
 
+import ast
 import math
 import numbers
+import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from graphstore.errors import InvalidTypeError, InvalidValueError, WeightOverflowError
@@ -14,6 +17,7 @@ Weight: TypeAlias = int | float
 INT64_MIN, INT64_MAX = -(2**63), 2**63 - 1
 MAX_NAME_LENGTH = 65_536
 MAX_NODE_DEPTH = 32
+PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,2000}")
 _MAX_INTEGER_BITS = 8192  # Python refuses to print integers of more than 4,300 digits.
 
 
@@ -39,6 +43,24 @@ def as_node(value: object, _depth: int = 0) -> Node:
     if isinstance(number, int) and number.bit_length() > _MAX_INTEGER_BITS:
         raise InvalidValueError(f"an integer node is limited to {_MAX_INTEGER_BITS:,} bits")
     return number
+
+
+class Spelled(str):
+    """A node as someone typed it, which leaves its type open."""
+
+
+def readings(node: Node) -> Iterator[Node]:
+    """The nodes that may be meant, the likeliest first: for a `Spelled` 7, the integer."""
+    if not isinstance(node, Spelled):
+        yield node
+        return
+    text = str.__str__(node)
+    if PLAIN_INTEGER.fullmatch(text):
+        yield int(text)
+    yield text
+    if re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?|\(.{0,500}\)|b'.{0,500}'", text):
+        with suppress(ValueError, SyntaxError, TypeError):
+            yield as_node(ast.literal_eval(text))
 
 
 def as_weight(value: object) -> Weight:

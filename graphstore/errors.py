@@ -136,5 +136,9 @@ class NewerFormatError(GraphStoreError, sqlite3.DatabaseError):
     """A later version of graphstore wrote the file."""
 
 
+class MigrationError(GraphStoreError, sqlite3.DatabaseError):
+    """A store could not be created or upgraded. The file is unchanged."""
+
+
 class MissingDependencyError(GraphStoreError, ImportError):
     """An optional package, or the compiled kernels, are not installed."""

@@ -1,0 +1,1 @@
+"""Alembic's scripts, installed as `graphstore.migrations`. A released one is never edited."""

@@ -146,7 +146,7 @@ cdef class Searcher:
         cdef Side* up = &self.forward
         cdef Side* down = &self.backward
         cdef int64_t i, arc, count = targets.shape[0]
-        cdef int32_t node, before, middle
+        cdef int32_t node, middle, before = -1
         cdef uint64_t through
         cdef Item top
         keys, parents = np.empty(count, np.uint64), np.full(count, -1, np.int32)

@@ -1,5 +1,6 @@
 """A graph as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -47,6 +48,11 @@ class Csr(NamedTuple):
         return np.where(found, at, -1)
 
 
+def objects(values: Sequence[Any]) -> Array:
+    """A flat array of Python objects, even if they are tuples."""
+    return np.fromiter(values, object, len(values))
+
+
 def offsets_of(degrees: Array) -> Array:
     offsets = np.zeros(len(degrees) + 1, np.int64)
     np.cumsum(degrees, out=offsets[1:])
@@ -86,7 +92,8 @@ class ArrayGraph:
     def weight_range(self) -> tuple[Any, Any]:
         """The least and the greatest of the weights and 0, as Python numbers."""
         weights = self.edges.weights
-        return weights.min(initial=0).item(), weights.max(initial=0).item()
+        low, high = np.array([weights.min(initial=0), weights.max(initial=0)], weights.dtype).tolist()
+        return low, high
 
     @property
     def negative(self) -> bool:
@@ -108,7 +115,7 @@ class ArrayGraph:
         return self._reversed(keep_forward=True)
 
     def _reversed(self, keep_forward: bool) -> Csr:
-        if kernels.available():
+        if kernels.available() and self.edges.weights.dtype != object:
             return Csr(*kernels.compiled("layout").reverse(*self.edges, keep_forward))
         tails, heads, weights = self.edges.targets, self.edges.sources(), self.edges.weights
         if keep_forward:

@@ -1,0 +1,1 @@
+"""The schema, connections and all the SQL. Private, but for `SQLiteGraph`."""

@@ -1,0 +1,56 @@
+"""Writing a file whole or not at all."""
+
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from graphstore import errors
+from graphstore._messages import shown_path
+
+
+def file_error(error: OSError, action: str, path: str | os.PathLike[str]) -> errors.GraphStoreError:
+    """Our error for a failure to `action` a file."""
+    if isinstance(error, errors.GraphStoreError):
+        return error
+    reason = os.strerror(error.errno) if error.errno else str(error)
+    message = f"cannot {action} {shown_path(path)}: {reason}"
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        return errors.DiskFullError(f"{message} (the disk is full, or a size limit was reached)")
+    missing = error.errno == errno.ENOENT
+    return errors.MissingFileError(message) if missing else errors.FileAccessError(message)
+
+
+@contextmanager
+def new_file(target: str | os.PathLike[str], replace: bool) -> Iterator[Path]:
+    """Yield a path to write a file or a folder to; it takes the target's name once it is whole."""
+    path = Path(os.path.realpath(target))
+
+    def refuse_existing() -> None:
+        if path.exists() and not path.is_file():
+            raise errors.AlreadyExistsError(f"{shown_path(target)} exists, and is not a plain file")
+        if path.exists() and not replace:
+            raise errors.AlreadyExistsError(f"{shown_path(target)} exists; --replace overwrites it")
+
+    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.partial")
+    try:
+        refuse_existing()
+        if not path.parent.is_dir():
+            raise errors.MissingFileError(f"there is no folder {shown_path(path.parent)}")
+        yield partial
+        for written in partial.iterdir() if partial.is_dir() else [partial]:
+            with written.open("rb+") as file:
+                os.fsync(file.fileno())
+        refuse_existing()
+        if path.exists():
+            shutil.copymode(path, partial)
+        partial.replace(path)
+    except OSError as error:
+        raise file_error(error, "write", target) from None
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+        with suppress(OSError):
+            partial.unlink()

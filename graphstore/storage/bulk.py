@@ -1,0 +1,83 @@
+"""Writing many rows fast: hundreds to a statement, and each b-tree in its own order."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from graphstore.errors import QueryError
+from graphstore.storage.database import Database
+
+_ROWS_PER_STATEMENT = 500
+_ROWS_AT_ONCE = 20  # Statements' worth of values that are Python objects at one time.
+
+# From this many rows on, a detached index pays for the two changes of schema.
+DETACH_FROM = 50_000
+
+
+def statements(
+    db: Database, template: str, columns: Sequence[Any], row: str | None = None
+) -> Iterator[tuple[str, list[Any]]]:
+    """Cut equally long arrays into statements: `template`, with VALUES rows in place of {}."""
+    width, size = len(columns), len(columns[0])
+    row = row or f"({','.join('?' * width)})"
+    limit = db.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
+    full = max(1, min(_ROWS_PER_STATEMENT, limit // width))
+    done = 0
+    # Few different lengths of statement, so that the driver's cache holds them all.
+    for step in (full, min(full, 20), 1):
+        sql = template.format(",".join([row] * step))
+        while count := min((size - done) // step, _ROWS_AT_ONCE) * step:
+            values: list[Any] = [None] * (count * width)
+            for position, column in enumerate(columns):
+                values[position::width] = column[done : done + count].tolist()
+            for start in range(0, len(values), step * width):
+                yield sql, values[start : start + step * width]
+            done += count
+
+
+def insert(db: Database, table: str, columns: Sequence[Any], row: str | None = None) -> None:
+    """Insert arrays as rows. `row`, such as "(7,?,?)", can hold constants."""
+    # OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
+    for sql, values in statements(db, f"INSERT OR FAIL INTO {table} VALUES {{}}", columns, row):
+        db.start(sql, values)
+
+
+@contextmanager
+def detached(db: Database, index: str, rows: int) -> Iterator[str | None]:
+    """Within a transaction, turn a covering index into a table of that name, and back again.
+
+    The caller must make the same changes to it as to the index's own table, and can then make
+    them in the index's order. SQLite would scatter them, which is several times slower, and
+    CREATE INDEX would sort the rows of every other graph too. An index and a WITHOUT ROWID table
+    with the same columns are the same b-tree: see "imposter tables" in SQLite's documentation.
+
+    Yields None, and leaves the index live, for few `rows` or where SQLite forbids the change.
+    """
+    if rows < DETACH_FROM or sqlite3.sqlite_version_info < (3, 35):
+        yield None
+        return
+    as_index = db.rows("SELECT type, tbl_name, sql FROM sqlite_master WHERE name = ?", [index])[0]
+    columns = ", ".join(row[2] for row in db.rows(f"PRAGMA index_xinfo({index})"))
+    as_table = f"CREATE TABLE {index} ({columns}, PRIMARY KEY ({columns})) WITHOUT ROWID"
+    try:
+        with db.writing():
+            try:
+                _redeclare(db, index, "table", index, as_table)
+            except QueryError:
+                allowed = False
+            else:
+                allowed = True
+            yield index if allowed else None
+            if allowed:
+                _redeclare(db, index, *as_index)
+    finally:
+        with suppress(sqlite3.ProgrammingError):
+            db.connection.execute("PRAGMA writable_schema = RESET")
+
+
+def _redeclare(db: Database, name: str, kind: str, table: str, sql: str) -> None:
+    db.rows("PRAGMA writable_schema = ON")
+    update = "UPDATE sqlite_master SET type = ?, tbl_name = ?, sql = ? WHERE name = ?"
+    db.rows(update, [kind, table, sql, name])
+    db.rows("PRAGMA writable_schema = RESET")

@@ -1,0 +1,295 @@
+"""One connection to a store: its transactions, its waiting and its format."""
+
+import os
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from graphstore import errors
+from graphstore._messages import shown, shown_path
+from graphstore.storage import files, migrate
+from graphstore.storage.failures import code_of, translated
+
+Parameters: TypeAlias = Sequence[Any] | Mapping[str, Any]
+
+DEFAULT_TIMEOUT = 30.0
+
+# An unfinished statement keeps one snapshot in view. Unlike BEGIN, it nests in anything.
+_HOLD_SNAPSHOT = "SELECT 1 UNION ALL SELECT 2 UNION ALL SELECT 3 FROM main.sqlite_master"
+
+
+def _let_signals_through() -> None:
+    """SQLite calls this now and then. Ctrl-C raises in it, which stops the statement."""
+
+
+class Database:
+    """A connection, opened on first use. Threads may share it: they take turns.
+
+    No file is created before the first write, and no table before that write commits.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | None,
+        *,
+        read_only: bool = False,
+        timeout: float = DEFAULT_TIMEOUT,
+    ) -> None:
+        self._connection: sqlite3.Connection | None = None
+        self._owned = True
+        if not timeout >= 0:
+            raise errors.UsageError("the timeout is a number of seconds, zero or more")
+        self.path = None if path is None else Path(os.path.realpath(path))
+        self.label = "the scratch database" if path is None else shown_path(path)
+        self.read_only = read_only or not (self.path is None or files.is_writable(self.path))
+        self.timeout = timeout
+        self.lock = threading.RLock()
+        self._closed = False
+        self._readers = self._writers = 0
+        self._fingerprint: tuple[int, ...] | None = None  # Set while reading without locks.
+
+    @classmethod
+    def borrow(cls, connection: sqlite3.Connection) -> "Database":
+        """Read through someone else's connection, which stays theirs to configure and close."""
+        database = cls(None, read_only=True, timeout=0)
+        database._connection, database._owned, database.label = connection, False, "the database"
+        return database
+
+    def close(self) -> None:
+        with self.lock:
+            self._closed = True
+            self._disconnect()
+
+    def __del__(self) -> None:
+        self._disconnect()
+
+    @property
+    def exists(self) -> bool:
+        return self.path is None or os.path.lexists(self.path)
+
+    @property
+    def busy_here(self) -> bool:
+        """Whether this connection is in the middle of a read or a transaction."""
+        return bool(self._readers or self._writers)
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        if self._fingerprint and self.path and not self._readers:
+            with suppress(OSError):
+                if files.fingerprint(self.path) != self._fingerprint:
+                    self._disconnect()
+        return self._connection or self._connect(create=False)
+
+    def rows(self, sql: str, parameters: Parameters = ()) -> list[Any]:
+        """Run one statement to its end."""
+        with self.lock:
+            try:
+                return self.start(sql, parameters).fetchall()
+            except sqlite3.Error as error:
+                raise self.translated(error) from None
+
+    def value(self, sql: str, parameters: Parameters = ()) -> Any:
+        """The first value of the first row, or None."""
+        rows = self.rows(sql, parameters)
+        return rows[0][0] if rows else None
+
+    def start(self, sql: str, parameters: Parameters = ()) -> sqlite3.Cursor:
+        """Run a statement up to its first row, waiting for locks. Call it with `lock` held."""
+        deadline = None
+        while True:
+            try:
+                cursor = self.connection.cursor()
+                cursor.row_factory = None
+                return cursor.execute(sql, parameters)
+            except sqlite3.Error as error:
+                deadline = deadline or time.monotonic() + self.timeout
+                if code_of(error) != sqlite3.SQLITE_BUSY or time.monotonic() >= deadline:
+                    raise self.translated(error) from None
+                time.sleep(0.002)
+
+    def translated(self, error: sqlite3.Error) -> BaseException:
+        return translated(error, self.label, self.timeout)
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Everything in the block sees one committed state, and raises our errors."""
+        with self.lock:
+            hold = self.start(_HOLD_SNAPSHOT)
+            self._readers += 1
+            try:
+                yield
+            except sqlite3.Error as error:
+                raise self.translated(error) from None
+            finally:
+                self._readers -= 1
+                with suppress(sqlite3.ProgrammingError):  # The store was closed meanwhile.
+                    hold.close()
+
+    @contextmanager
+    def writing(self, *, needs_store: bool = True) -> Iterator[None]:
+        """All or nothing. The outermost block takes the write lock; inner ones are savepoints."""
+        with self.lock:
+            self.require_writable()
+            connection = self._connection or self._connect(create=True)
+            outermost = not self._writers
+            if not outermost:
+                self._require_transaction(connection)
+            elif self.path is not None and files.size_of(self.path) == 0:
+                self._set_up_new_file()
+            savepoint = None
+            try:
+                self._writers += 1
+                self.rows("BEGIN IMMEDIATE" if outermost else "SAVEPOINT _gs")
+                savepoint = not outermost
+                if outermost and needs_store and self.path is not None:
+                    self._bring_up_to_date()
+                yield
+                self._require_transaction(connection)
+                self.rows("COMMIT" if outermost else "RELEASE _gs")
+            except BaseException:
+                if outermost or savepoint:
+                    _roll_back(connection, outermost)
+                raise
+            finally:
+                self._writers -= 1
+
+    @contextmanager
+    def impatient(self) -> Iterator[None]:
+        """Give up at once on a lock."""
+        with self.lock:
+            timeout, self.timeout = self.timeout, 0
+            try:
+                yield
+            finally:
+                self.timeout = timeout
+
+    def require_writable(self) -> None:
+        if self.read_only:
+            raise errors.ReadOnlyError(
+                f"{self.label} is read-only; it can be queried, and `run --no-save` stores nothing"
+            )
+
+    def refuse_as_plain_file(self, path: str | os.PathLike[str]) -> None:
+        """Writing over the database would destroy it, and merely reading it would drop its locks."""
+        if self.path is None:
+            return
+        same = os.path.realpath(path) in [f"{self.path}{end}" for end in ("", "-wal", "-shm")]
+        with suppress(OSError):
+            same = same or self.path.samefile(path)
+        if same:
+            raise errors.UsageError(f"{shown_path(path)} is the store itself; name another file")
+
+    def version(self) -> str | None:
+        """The store's format, or None where there is no store yet. A newer one raises."""
+        if self.path is None and self._owned:
+            return migrate.REVISIONS[-1]
+        table = migrate.VERSION_TABLE
+        if not self.exists or not self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", [table]):
+            return None
+        version: str | None = self.value(f"SELECT version_num FROM {table}")
+        if version not in migrate.REVISIONS:
+            raise errors.NewerFormatError(
+                f"{self.label} has the format {shown(version)}, from a newer graphstore; "
+                "upgrade with: pip install --upgrade graphstore-sqlite"
+            )
+        return version
+
+    def open_store(self) -> bool:
+        """Upgrade an older store, and tell whether there is a store at all."""
+        version = self.version()
+        if version not in (None, migrate.REVISIONS[-1]):
+            if self.read_only:
+                self._switch_to_upgraded_copy()
+            else:
+                with self.writing():
+                    pass
+        return version is not None
+
+    def _connect(self, create: bool) -> sqlite3.Connection:
+        if self._closed:
+            raise errors.UsageError("the store is closed")
+        if not create and not self.exists:
+            raise errors.MissingFileError(
+                f"there is no file {self.label}; `load` and `generate` create a store"
+            )
+        mode, self._fingerprint = "mode=rwc" if create else "mode=rw", None
+        if self.path is not None and not files.is_writable(self.path):
+            mode = "mode=ro"
+            if not files.can_lock(self.path):
+                mode, self._fingerprint = "mode=ro&immutable=1", files.fingerprint(self.path)
+        try:
+            connection = self._connection = files.connect(self.path, mode)
+            self._configure(connection)
+        except BaseException as error:
+            self._disconnect()
+            if isinstance(error, sqlite3.Error):
+                raise self.translated(error) from None
+            raise
+        return connection
+
+    def _configure(self, connection: sqlite3.Connection) -> None:
+        connection.set_progress_handler(_let_signals_through, 1_000_000)
+        if self.path is None:
+            from graphstore.storage import schema
+
+            connection.executescript(f"BEGIN; {schema.script()}; COMMIT")
+            return
+        self.rows("SELECT count(*) FROM sqlite_master")
+        files.refuse_torn_page(self.path, self.value("PRAGMA page_size"))
+        self.rows(f"PRAGMA query_only = {self.read_only}")
+        self.rows("PRAGMA synchronous = FULL")
+        self.rows("PRAGMA cache_size = -32000")  # In KiB.
+        self.rows("PRAGMA journal_size_limit = 32000000")
+
+    def _disconnect(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection is not None and self._owned:
+            connection.close()
+
+    def _set_up_new_file(self) -> None:
+        self.rows("PRAGMA page_size = 8192")
+        self.rows("PRAGMA journal_mode = WAL")
+
+    def _bring_up_to_date(self) -> None:
+        version = self.version()
+        if version == migrate.REVISIONS[-1]:
+            return
+        try:
+            migrate.upgrade(self.connection)
+        except Exception as error:
+            cause = self.translated(error) if isinstance(error, sqlite3.Error) else error
+            if isinstance(cause, KeyboardInterrupt | MemoryError | errors.FileAccessError):
+                raise cause from None
+            work = "create a store in" if version is None else "upgrade"
+            raise errors.MigrationError(
+                f"could not {work} {self.label}, and left it as it was: {cause}"
+            ) from error
+
+    def _switch_to_upgraded_copy(self) -> None:
+        """A file that may not be written is upgraded in a scratch copy."""
+        original, copy = self.connection, files.connect(None, "")
+        with closing(original):
+            self._connection, self._fingerprint = copy, None
+            original.backup(copy)
+        copy.set_progress_handler(_let_signals_through, 1_000_000)
+        self.rows("BEGIN")
+        self._bring_up_to_date()
+        self.rows("COMMIT")
+
+    def _require_transaction(self, connection: sqlite3.Connection) -> None:
+        if self._closed or not connection.in_transaction:
+            raise errors.QueryError("an earlier failure rolled this whole transaction back")
+
+
+def _roll_back(connection: sqlite3.Connection, outermost: bool) -> None:
+    """After a full disk or an interrupt, SQLite may have rolled everything back by itself."""
+    with suppress(sqlite3.ProgrammingError):  # The store was closed meanwhile.
+        if connection.in_transaction and outermost:
+            connection.rollback()
+        elif connection.in_transaction:
+            connection.execute("ROLLBACK TO _gs")
+            connection.execute("RELEASE _gs")

@@ -1,0 +1,61 @@
+"""Opening an SQLite connection to a file, whatever its permissions.
+
+Nothing here opens the file with Python: closing such a handle would drop SQLite's locks.
+"""
+
+import os
+import sqlite3
+from pathlib import Path
+
+from graphstore._messages import shown_path
+from graphstore.errors import FileAccessError, MissingFileError
+from graphstore.storage.failures import damaged, not_sqlite
+
+
+def size_of(path: Path, suffix: str = "") -> int:
+    """The size of the file or of a companion such as "-wal"; -1 where there is none."""
+    try:
+        return os.stat(f"{path}{suffix}").st_size
+    except OSError:
+        return -1
+
+
+def is_writable(path: Path) -> bool:
+    """Whether SQLite can change the file, which takes a journal in the same folder."""
+    return all(os.access(part, os.W_OK) for part in (path, path.parent) if size_of(part) >= 0)
+
+
+def fingerprint(path: Path) -> tuple[int, ...]:
+    """Changes when a writer starts on the file, or has been there."""
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size, size_of(path, "-wal")
+
+
+def can_lock(path: Path) -> bool:
+    """Whether a reader can join in SQLite's locking without leaving files that it cannot remove."""
+    return is_writable(path) or max(size_of(path, "-wal"), size_of(path, "-journal")) >= 0
+
+
+def connect(path: Path | None, mode: str) -> sqlite3.Connection:
+    """Open in autocommit mode, with a URI query such as "mode=rw". No path is a scratch file."""
+    address = ""
+    if path is not None:
+        if os.path.isdir(path):
+            raise FileAccessError(f"{shown_path(path)} is a folder, not a database")
+        if not os.path.isdir(path.parent):
+            raise MissingFileError(f"there is no folder {shown_path(path.parent)}")
+        if 0 < size_of(path) < len("SQLite format 3"):  # SQLite takes one byte for no bytes.
+            raise not_sqlite(shown_path(path))
+        address = f"{path.as_uri()}?{mode}"
+    # The short wait lets Ctrl-C through; `Database` tries again until its own timeout.
+    return sqlite3.connect(
+        address, timeout=0.05, isolation_level=None, check_same_thread=False, uri=True
+    )
+
+
+def refuse_torn_page(path: Path, page_size: int) -> None:
+    """SQLite notices missing pages, but reads the missing end of the last one as zeros."""
+    size = size_of(path)
+    at_rest = max(size_of(path, "-wal"), size_of(path, "-journal")) <= 0
+    if size % page_size and at_rest and size == size_of(path):
+        raise damaged(shown_path(path), "it ends in the middle of a page")

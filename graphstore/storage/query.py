@@ -1,0 +1,104 @@
+"""Running a user's own SQL: read-only unless asked, and never changing graphstore's tables."""
+
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+
+from graphstore.errors import QueryError, ReadOnlyError
+from graphstore.storage.database import Database, Parameters
+from graphstore.storage.failures import code_of
+
+_PRAGMAS_THAT_DESCRIBE = frozenset(
+    "foreign_key_check foreign_key_list index_info index_list index_xinfo integrity_check "
+    "quick_check table_info table_list table_xinfo".split()  # noqa: SIM905
+)
+_PRAGMAS_THAT_ACT = ("incremental_vacuum", "optimize", "shrink_memory", "wal_checkpoint")
+_HARMLESS = (
+    sqlite3.SQLITE_READ,
+    sqlite3.SQLITE_SELECT,
+    sqlite3.SQLITE_FUNCTION,
+    sqlite3.SQLITE_PRAGMA,
+    sqlite3.SQLITE_ANALYZE,
+    sqlite3.SQLITE_REINDEX,
+)
+_COMMENTS = r"(?:\s|--[^\n]*|/\*.*?\*/)*+"
+_EMPTY = re.compile(_COMMENTS + ";?", re.DOTALL)
+_OUTSIDE_TRANSACTIONS = re.compile(_COMMENTS + r"(?:vacuum|pragma|attach|detach)\b", re.I | re.S)
+
+_NEEDS_WRITE = "this statement could change something, and `sql` is read-only without --write"
+
+
+class _Guard:
+    """An SQLite authorizer that remembers why it refused."""
+
+    def __init__(self, write: bool) -> None:
+        self._write = write
+        self.refusal: Exception | None = None
+
+    def __call__(self, action: int, one: str | None, two: str | None, where: str | None, _: object) -> int:
+        self.refusal = self.refusal or self._objection(action, one or "", two or "", where)
+        return sqlite3.SQLITE_DENY if self.refusal else sqlite3.SQLITE_OK
+
+    def _objection(self, action: int, one: str, two: str, where: str | None) -> Exception | None:
+        if not self._write:
+            # `PRAGMA query_only` stops every write but these.
+            name = one.lower()
+            acts = name in _PRAGMAS_THAT_ACT or (two and name not in _PRAGMAS_THAT_DESCRIBE)
+            escapes = action in (sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_DETACH)
+            if escapes or (action == sqlite3.SQLITE_PRAGMA and acts):
+                return ReadOnlyError(_NEEDS_WRITE)
+        if action in (sqlite3.SQLITE_TRANSACTION, sqlite3.SQLITE_SAVEPOINT):
+            return QueryError("leave out BEGIN and COMMIT: each call is one transaction by itself")
+        if action not in _HARMLESS and where in ("main", "temp", None):
+            for name in (one,) if action == sqlite3.SQLITE_UPDATE else (one, two):
+                if name.lower().startswith(("gs_", "_gs_")) and action != sqlite3.SQLITE_ATTACH:
+                    return ReadOnlyError(f"{name} is graphstore's own, and read-only in SQL")
+        return None
+
+
+def statements(script: str) -> list[str]:
+    found, start = [], 0
+    for semicolon in re.finditer(";", script):
+        if sqlite3.complete_statement(script[start : semicolon.end()]):
+            found.append(script[start : semicolon.end()])
+            start = semicolon.end()
+    return [part for part in (*found, script[start:]) if not _EMPTY.fullmatch(part)]
+
+
+@contextmanager
+def run(db: Database, script: str, parameters: Parameters, write: bool) -> Iterator[sqlite3.Cursor]:
+    """Yield a cursor over the last statement's rows. Several statements are one transaction."""
+    try:
+        parts = statements(script)
+    except ValueError as error:
+        raise QueryError(f"the query is not SQL text: {error}") from None
+    if not parts or (len(parts) > 1 and not write):
+        raise QueryError("give one SQL statement; with --write, several run as one transaction")
+    if write:
+        db.require_writable()
+    alone = len(parts) == 1 and _OUTSIDE_TRANSACTIONS.match(parts[0])
+    guard = _Guard(write)
+    with db.lock, db.writing(needs_store=False) if write and not alone else nullcontext():
+        db.rows(f"PRAGMA query_only = {not write}")
+        connection = db.connection
+        # VACUUM runs statements of its own, on its copy of every table.
+        connection.set_authorizer(None if write and alone else guard)
+        try:
+            for part in parts[:-1]:
+                db.rows(part, parameters)
+            with closing(db.start(parts[-1], parameters)) as cursor:
+                yield cursor
+        except (sqlite3.Error, ReadOnlyError, OverflowError, UnicodeError) as error:
+            raise guard.refusal or _explained(db, error, write) from None
+        finally:
+            connection.set_authorizer(None)
+            db.rows(f"PRAGMA query_only = {db.read_only}")
+
+
+def _explained(db: Database, error: Exception, write: bool) -> BaseException:
+    if not write and (type(error) is ReadOnlyError or code_of(error) == sqlite3.SQLITE_READONLY):
+        return ReadOnlyError(_NEEDS_WRITE)
+    if isinstance(error, sqlite3.Error):
+        return db.translated(error)
+    return error if isinstance(error, ReadOnlyError) else QueryError(str(error))

@@ -1,0 +1,140 @@
+"""The list of graphs: names, counts and revisions."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from graphstore._messages import shown, suggestion
+from graphstore.errors import AlreadyExistsError, GraphNotFoundError, InvalidTypeError, UsageError
+from graphstore.storage.database import Database
+from graphstore.storage.names import is_plain_text
+
+MAX_NAME_LENGTH = 1000
+
+# A snapshot that is at most this many changes behind is patched rather than rebuilt.
+MAX_LOGGED_CHANGES = 10_000
+
+
+class GraphInfo(NamedTuple):
+    """A row of `_gs_graphs`.
+
+    A rollback can bring a revision number round again, so what is cached in memory goes by
+    `stamp`, a random number that every change draws anew.
+    """
+
+    id: int
+    name: str
+    directed: bool
+    nodes: int
+    edges: int
+    negative: int
+    floats: int
+    revision: int
+    stamp: int
+    merged_by: str | None
+
+
+class Change(NamedTuple):
+    """What to add to a graph's counts."""
+
+    nodes: int = 0
+    edges: int = 0
+    negative: int = 0
+    floats: int = 0
+
+
+_SELECT = """
+SELECT id, name, directed, node_count, edge_count, negative_count, float_count, revision, stamp,
+  merged_by
+FROM _gs_graphs"""
+
+
+def check_name(name: str, what: str) -> None:
+    if not isinstance(name, str):
+        raise InvalidTypeError(f"the name of a {what} is text, not {type(name).__name__}")
+    if not (0 < len(name) <= MAX_NAME_LENGTH and is_plain_text(name) and "\0" not in name):
+        raise UsageError(
+            f"the name of a {what} is 1 to {MAX_NAME_LENGTH:,} characters of Unicode text, "
+            f"not {shown(name)}"
+        )
+
+
+def everything(db: Database) -> list[GraphInfo]:
+    return [GraphInfo(*row) for row in db.rows(f"{_SELECT} ORDER BY name")]
+
+
+def find(db: Database, name: str) -> GraphInfo | None:
+    check_name(name, "graph")
+    rows = db.rows(f"{_SELECT} WHERE name = ?", [name])
+    return GraphInfo(*rows[0]) if rows else None
+
+
+def named(db: Database, name: str) -> GraphInfo:
+    info = find(db, name)
+    if info is None:
+        hint = suggestion(name, (graph.name for graph in everything(db)))
+        raise GraphNotFoundError(f"there is no graph {shown(name)}{hint}")
+    return info
+
+
+def current(db: Database, graph_id: int, name: str) -> GraphInfo:
+    """The present state of a graph that was found earlier."""
+    rows = db.rows(f"{_SELECT} WHERE id = ? AND name = ?", [graph_id, name])
+    if not rows:
+        raise GraphNotFoundError(f"graph {shown(name)} has been dropped")
+    return GraphInfo(*rows[0])
+
+
+def stamp_of(db: Database, name: str) -> int | None:
+    stamp: int | None = db.value("SELECT stamp FROM _gs_graphs WHERE name = ?", (name,))
+    return stamp
+
+
+def name_taken(name: str) -> AlreadyExistsError:
+    return AlreadyExistsError(
+        f"graph {shown(name)} exists already; --replace overwrites it, and --append adds to it"
+    )
+
+
+def next_id(db: Database, counter: str) -> int:
+    """An id that was never committed before, so that no old handle finds a new graph or result."""
+    db.rows("INSERT OR IGNORE INTO _gs_counters VALUES (?, 0)", [counter])
+    db.rows("UPDATE _gs_counters SET value = value + 1 WHERE name = ?", [counter])
+    return int(db.value("SELECT value FROM _gs_counters WHERE name = ?", [counter]))
+
+
+def create(db: Database, name: str, directed: bool) -> GraphInfo:
+    if find(db, name):
+        raise name_taken(name)
+    db.rows(
+        """INSERT INTO _gs_graphs (id, name, directed, node_count, edge_count, negative_count,
+             float_count, revision, stamp)
+           VALUES (?, ?, ?, 0, 0, 0, 0, 0, random())""",
+        [next_id(db, "graph"), name, bool(directed)],
+    )
+    return named(db, name)
+
+
+def record(
+    db: Database, graph_id: int, change: Change, touched: Iterable[tuple[Any, Any]] = ()
+) -> None:
+    """Raise the revision. `touched` logs each edge by its ends, and each node as (name, None)."""
+    db.rows(
+        """UPDATE _gs_graphs SET node_count = node_count + ?, edge_count = edge_count + ?,
+             negative_count = negative_count + ?, float_count = float_count + ?,
+             revision = revision + 1, stamp = random()
+           WHERE id = ?""",
+        [*change, graph_id],
+    )
+    for source, target in touched:
+        db.rows(
+            f"""INSERT INTO _gs_changes (graph_id, revision, source, target)
+                SELECT g.id, g.revision, ?, ? FROM _gs_graphs g JOIN _gs_caches c ON c.graph_id = g.id
+                WHERE g.id = ? AND c.kind = 'snapshot'
+                  AND g.revision - c.revision <= {MAX_LOGGED_CHANGES}""",
+            [source, target, graph_id],
+        )
+
+
+def restamp(db: Database, graph_id: int) -> None:
+    """Make every router look again at a graph that has not changed."""
+    db.rows("UPDATE _gs_graphs SET stamp = random() WHERE id = ?", [graph_id])

@@ -1,0 +1,108 @@
+"""Writing a result: its heading, and its rows from arrays of node numbers."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import UTC, datetime
+from itertools import chain, groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphstore.kernels.arrays import Array
+from graphstore.kernels.sorting import run_starts, stable_order
+from graphstore.storage import bulk, registry, results
+from graphstore.storage.database import Database
+from graphstore.storage.node_table import NodeTable
+from graphstore.storage.registry import GraphInfo
+from graphstore.storage.results import DISTANCES, NODE_VALUES, ResultInfo
+
+_LONG_RUN = 20_000  # Rows of one source that pay for a statement with its id written in.
+
+
+class Rows(NamedTuple):
+    """Sorted rows for one view, with node numbers for nodes. `labels`: the values are nodes too."""
+
+    view: str
+    columns: tuple[Array, ...]
+    labels: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0])
+
+
+class Heading(NamedTuple):
+    kind: str
+    algorithm: str
+    engine: str
+    parameters: str
+    value: Any
+    row_count: int
+    seconds: float
+    request: str
+
+
+def write(
+    db: Database,
+    name: str,
+    graph: GraphInfo,
+    heading: Heading,
+    nodes: NodeTable,
+    batches: Iterable[Rows],
+    report: Callable[[int], None],
+) -> ResultInfo:
+    """Store a result under an unused name, inside a transaction. `report` hears of rows done."""
+    result_id = registry.next_id(db, "result")
+    created_at = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    db.rows(
+        f"""INSERT INTO _gs_results
+              (id, name, graph_id, revision, created_at, {", ".join(Heading._fields)})
+            VALUES (?, ?, ?, ?, ?{", ?" * len(heading)})""",
+        [result_id, name, graph.id, graph.revision, created_at, *heading],
+    )
+
+    def reported() -> Iterator[Rows]:
+        done = 0
+        for batch in batches:
+            yield batch
+            done += batch.size
+            report(done)
+
+    for view, group in groupby(reported(), lambda batch: batch.view):
+        if view == DISTANCES:
+            _write_distances(db, result_id, nodes, group)
+        elif view == NODE_VALUES:
+            for _, (numbers, values), labels in group:
+                columns = [nodes.stored[numbers], nodes.stored[values] if labels else values]
+                bulk.insert(db, "_gs_node_values", columns, f"({result_id},?,?)")
+        else:
+            _write_edges(db, f"_{view}", result_id, nodes, group)
+    return results.named(db, name)
+
+
+def _write_distances(db: Database, result_id: int, nodes: NodeTable, group: Iterable[Rows]) -> None:
+    last_id, last_source = db.value("SELECT max(id) FROM _gs_sources") or 0, -1
+    for _, (sources, targets, distances, parents), _ in group:
+        starts = run_starts(sources)
+        starts[0] = sources[0] != last_source
+        ids = last_id + np.cumsum(starts)
+        columns = [ids[starts], nodes.stored[sources[starts]]]
+        bulk.insert(db, "_gs_sources", columns, f"(?,{result_id},?)")
+        columns = [nodes.stored[targets], distances, nodes.stored_or_null(parents)]
+        if ids[0] == ids[-1] and len(ids) >= _LONG_RUN:
+            bulk.insert(db, "_gs_distances", columns, f"({ids[0]},?,?,?)")
+        else:
+            bulk.insert(db, "_gs_distances", [ids, *columns])
+        last_id, last_source = ids[-1], sources[-1]
+
+
+def _write_edges(
+    db: Database, table: str, result_id: int, nodes: NodeTable, group: Iterator[Rows]
+) -> None:
+    first, row, names = next(group), f"({result_id},?,?,?)", nodes.stored
+    with bulk.detached(db, f"{table}_by_target", first.size) as index:
+        for _, (sources, targets, values), _ in chain([first], group):
+            bulk.insert(db, table, [names[sources], names[targets], values], row)
+            if index:
+                order = stable_order(targets)
+                columns = [names[targets[order]], names[sources[order]], values[order]]
+                bulk.insert(db, index, columns, row)

@@ -1,0 +1,61 @@
+"""Storing and reading a graph's contraction hierarchy."""
+
+import numpy as np
+
+from graphstore._messages import logger, shown
+from graphstore.kernels.arrays import offsets_of
+from graphstore.kernels.hierarchy import Arcs, Hierarchy
+from graphstore.storage import caches, registry
+from graphstore.storage.database import Database
+from graphstore.storage.registry import GraphInfo
+
+KIND = "routing"
+
+
+def write(db: Database, info: GraphInfo, hierarchy: Hierarchy) -> None:
+    writer = caches.Writer(db, info.id, KIND)
+    writer.add("ranks", hierarchy.ranks)
+    symmetric = hierarchy.down is hierarchy.up
+    for side, arcs in [("up", hierarchy.up), ("down", hierarchy.down)][: 2 - symmetric]:
+        writer.add(f"{side} degrees", np.diff(arcs.offsets))
+        writer.add(f"{side} ends", arcs.ends)
+        writer.add(f"{side} keys", arcs.keys.view(np.int64))
+        writer.add(f"{side} middles", arcs.middles)
+    writer.finish(info.revision, {"core": hierarchy.core, "symmetric": symmetric})
+    registry.restamp(db, info.id)
+
+
+def delete(db: Database, info: GraphInfo) -> None:
+    caches.delete(db, info.id, KIND)
+    registry.restamp(db, info.id)
+
+
+def read(db: Database, info: GraphInfo) -> Hierarchy | None:
+    """The index, if it is current. Raises `caches.Damaged`. Call it within `db.reading()`."""
+    revision = caches.revision_of(db, info.id, KIND)
+    if revision is not None and revision != info.revision:
+        logger.warning(
+            "graph %s has changed, so its routing index is ignored; `graphstore index` renews it",
+            shown(info.name),
+        )
+    cache = caches.read(db, info.id, KIND) if revision == info.revision else None
+    if cache is None:
+        return None
+
+    def arcs(side: str) -> Arcs:
+        return Arcs(
+            offsets_of(cache.array(f"{side} degrees", np.int64)),
+            cache.array(f"{side} ends", np.int32),
+            cache.array(f"{side} keys", np.int64).view(np.uint64),
+            cache.array(f"{side} middles", np.int32),
+        )
+
+    up = arcs("up")
+    down = up if cache.facts.get("symmetric") else arcs("down")
+    core, ranks = cache.facts.get("core"), cache.array("ranks", np.int32)
+    if not isinstance(core, int):
+        raise caches.Damaged
+    hierarchy = Hierarchy(bool(info.floats), core, ranks, up, down)
+    if not hierarchy.is_sound(info.nodes):
+        raise caches.Damaged
+    return hierarchy

@@ -1,0 +1,60 @@
+"""Reading a whole graph a page at a time, so that no lock is held between pages."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from graphstore.storage.database import Database
+
+PAGE = 2000
+LOWEST = float("-inf")  # No SQLite value but NULL sorts below it.
+
+_NODES = """
+SELECT coalesce(spelling, name), data, name FROM _gs_nodes
+WHERE graph_id = ? AND name {} ? ORDER BY name LIMIT {}"""
+
+_EDGES = """
+SELECT coalesce(s.spelling, s.name), coalesce(t.spelling, t.name), e.weight, {}, s.name, e.target
+FROM _gs_nodes s
+CROSS JOIN _gs_edges e ON e.source = s.id CROSS JOIN _gs_nodes t ON t.id = e.target
+WHERE s.graph_id = ? AND {} ORDER BY s.name, e.target LIMIT {}"""
+
+_DATA = "(SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target)"
+
+
+def scan_nodes(db: Database, graph_id: int) -> Iterator[Any]:
+    """Rows that start with a node's stored form and its data."""
+    rows = db.rows(_NODES.format(">=", PAGE), (graph_id, LOWEST))
+    yield from rows
+    while len(rows) == PAGE:
+        rows = db.rows(_NODES.format(">", PAGE), (graph_id, rows[-1][-1]))
+        yield from rows
+
+
+def scan_edges(db: Database, graph_id: int, with_data: bool = False) -> Iterator[Any]:
+    """Rows that start with an edge's stored ends, its weight and, if asked for, its data."""
+
+    def page(condition: str, *after: Any) -> list[Any]:
+        query = _EDGES.format(_DATA if with_data else "NULL", condition, PAGE)
+        return db.rows(query, (graph_id, *after))
+
+    rows = page("s.name >= ?", LOWEST)
+    yield from rows
+    while len(rows) >= PAGE:
+        source, target = rows[-1][-2:]
+        rows = page("s.name = ? AND e.target > ?", source, target)
+        if len(rows) < PAGE:
+            rows += page("s.name > ?", source)
+        yield from rows
+
+
+def has_edge_data(db: Database, graph_id: int) -> bool:
+    query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id
+               WHERE n.graph_id = ? LIMIT 1"""
+    return bool(db.rows("SELECT 1 FROM _gs_edge_data LIMIT 1") and db.rows(query, [graph_id]))
+
+
+def count_lone_nodes(db: Database, graph_id: int) -> int:
+    query = """SELECT count(*) FROM _gs_nodes n WHERE graph_id = ?
+               AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE source = n.id)
+               AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE target = n.id)"""
+    return int(db.value(query, [graph_id]))
