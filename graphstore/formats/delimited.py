@@ -1,0 +1,46 @@
+"""Delimited text: CSV, TSV and edge lists separated by blanks."""
+
+import re
+
+from graphstore.errors import LoadError
+from graphstore.formats.layout import find_layout
+from graphstore.formats.rows import Dialect, RowReader
+from graphstore.formats.separators import NAMES
+from graphstore.formats.source import Source
+from graphstore.formats.table import MAX_COLUMNS, ReadOptions, Table
+
+EXTENSIONS = (".csv", ".tsv", ".txt")
+
+
+def recognises(source: Source) -> bool:
+    """Nothing marks such a file: it is what remains when no other format claims one."""
+    return False
+
+
+def read(source: Source, options: ReadOptions) -> Table:
+    text = source.text
+    layout = find_layout(text.head, options)
+    if not layout.width:
+        raise LoadError(f"{source.label} has no rows: it is empty, or holds only comments")
+    if layout.width > MAX_COLUMNS:
+        raise LoadError(f"{source.label} has {layout.width:,} columns; the limit is {MAX_COLUMNS:,}")
+    dialect = Dialect(layout.separator, layout.width, unescape=not options.raw)
+    if layout.header and len(layout.header) == layout.width:
+        dialect.header = layout.header
+    table = Table(
+        "text",
+        layout.names or [str(place + 1) for place in range(layout.width)],
+        layout.sample,
+        lambda wanted: RowReader(source.label, table, dialect, wanted).batches(
+            text.blocks(layout.start), layout.line
+        ),
+        named=bool(layout.names),
+        separator=NAMES.get(layout.separator, layout.separator),
+        has_header=bool(layout.names),
+        declared_rows=layout.declared_rows,
+        passed_over=layout.line - 1 - bool(layout.header),
+        notes=layout.notes[:5],
+    )
+    if re.match(r"# Undirected graph\b", text.head):  # As SNAP's files start.
+        table.directed = False
+    return table
