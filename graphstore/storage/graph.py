@@ -66,6 +66,9 @@ class SQLiteGraph(_GraphBase):
     [Edge('A', 'B', 5)]
     """
 
+    load_summary: Any = None
+    """On the graph that `GraphStore.load` returns, a `LoadSummary` of what it understood."""
+
     def __init__(self, n: int = 0, directed: bool = False) -> None:
         db = Database(None)
         with db.writing():

@@ -47,6 +47,13 @@ def scan_edges(db: Database, graph_id: int, with_data: bool = False) -> Iterator
         yield from rows
 
 
+def name_type(db: Database, graph_id: int) -> str | None:
+    """SQLite's type for the graph's node names, if its first and its last agree on one."""
+    ends = (f"typeof((SELECT {end}(name) FROM _gs_nodes WHERE graph_id = :id))" for end in ("min", "max"))
+    first, last = db.rows(f"SELECT {', '.join(ends)}", {"id": graph_id})[0]
+    return first if first == last else None
+
+
 def has_edge_data(db: Database, graph_id: int) -> bool:
     query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id
                WHERE n.graph_id = ? LIMIT 1"""

@@ -11,7 +11,7 @@ import numpy as np
 from graphstore.errors import DiskFullError
 from graphstore.kernels.arrays import Array, objects
 
-MEMORY = 128 << 20
+MEMORY = 192 << 20
 BUCKET_ROWS = 250_000
 _OBJECT_BYTES = 150  # A guess at what one Python object in an array keeps alive.
 
@@ -23,6 +23,10 @@ class _OnDisk(NamedTuple):
 
 
 Ticket = Array | _OnDisk
+
+
+def _size(columns: Sequence[Array]) -> int:
+    return sum(len(c) * _OBJECT_BYTES if c.dtype == object else c.nbytes for c in columns)
 
 
 class Spool:
@@ -39,7 +43,7 @@ class Spool:
             self._file.close()
 
     def put(self, columns: Sequence[Array]) -> list[Ticket]:
-        size = sum(len(c) * _OBJECT_BYTES if c.dtype == object else c.nbytes for c in columns)
+        size = _size(columns)
         with self._lock:
             if size <= self._room:
                 self._room -= size
@@ -55,6 +59,12 @@ class Spool:
     def get(self, tickets: Sequence[Ticket]) -> list[Array]:
         with self._lock:
             return [self._read(t) if isinstance(t, _OnDisk) else t for t in tickets]
+
+    def take(self, tickets: Sequence[Ticket]) -> list[Array]:
+        """As `get`, for the last time: the memory that they took is free for others."""
+        with self._lock:
+            self._room += _size([ticket for ticket in tickets if not isinstance(ticket, _OnDisk)])
+        return self.get(tickets)
 
     def _write(self, column: Array) -> _OnDisk:
         self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115

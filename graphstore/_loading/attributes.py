@@ -1,0 +1,106 @@
+"""Kept columns on their way into the JSON of `data`."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+from graphstore._values import Weight
+
+Values: TypeAlias = dict[str, Any]
+
+ROWS = "_rows"
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_DECIMAL = re.compile(r"-?(?:(?:0|[1-9][0-9]{0,17})(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_BLANKS_IN_NUMBERS = ("NULL", "NA", "NaN", "nan", "N/A", "\\N")
+_MAX_DEPTH = 50
+
+
+class Attributes:
+    """A column of text becomes numbers if every cell in it is one, which only its end can tell."""
+
+    def __init__(self) -> None:
+        self._types: dict[str, type] = {}
+
+    def see(self, row: Iterable[tuple[Any, Any]], typed: bool, decimal_comma: bool = False) -> Values:
+        """A row's cells as plain values, without the empty ones."""
+        values: Values = {}
+        for key, cell in row:
+            name, value = str(key), _plain(cell)
+            if value is None or value == "":
+                continue
+            if name == "data" and (stored := _as_object(value)) is not None:
+                # Marked, because values that were exported or queried have their types already.
+                values |= {inner: (item,) for inner, item in stored.items()}
+                continue
+            if isinstance(value, str) and self._types.get(name) is not str:
+                self._see_text(name, value, typed, decimal_comma)
+            values[name] = value
+        return values
+
+    def finish(self, values: Values) -> Values:
+        """A row that `see` returned, with the types that the whole input calls for."""
+        result = {}
+        for name, value in values.items():
+            kind = self._types.get(name, str)
+            if isinstance(value, tuple):
+                result[name] = value[0]
+            elif kind is str or not isinstance(value, str):
+                result[name] = value
+            elif value not in _BLANKS_IN_NUMBERS:
+                result[name] = kind(value.replace(",", "."))
+        return result
+
+    def _see_text(self, name: str, text: str, typed: bool, decimal_comma: bool) -> None:
+        if typed:
+            self._types[name] = str
+        elif _INTEGER.fullmatch(text):
+            self._types.setdefault(name, int)
+        elif _DECIMAL.fullmatch(text) and (decimal_comma or "," not in text):
+            self._types[name] = float
+        elif text not in _BLANKS_IN_NUMBERS:
+            self._types[name] = str
+
+
+def merged(rows: Sequence[tuple[Weight, Values]]) -> Values:
+    """What `data` holds for several rows: a list where they differ, and each row under `_rows`."""
+    if not any(values for _, values in rows):
+        return {}
+    parts: list[Values] = []
+    for weight, values in rows:
+        earlier = values.get(ROWS)
+        nested = isinstance(earlier, list) and all(isinstance(part, dict) for part in earlier)
+        parts += values[ROWS] if nested else [{"weight": weight, **values}]
+    result = {}
+    for name in dict.fromkeys(name for _, values in rows for name in values if name != ROWS):
+        distinct = list({repr(part.get(name)): part.get(name) for part in parts}.values())
+        result[name] = distinct[0] if len(distinct) == 1 else distinct
+    return result | {ROWS: parts}
+
+
+def _as_object(value: Any) -> Values | None:
+    if isinstance(value, str) and value.startswith("{"):
+        with suppress(ValueError, RecursionError):
+            value = _plain(json.loads(value))
+    return value if isinstance(value, dict) else None
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """The nearest thing that JSON holds."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if depth == _MAX_DEPTH:
+        return None
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple | set):
+        return [_plain(item, depth + 1) for item in value]
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist(), depth + 1)
+    return value.hex() if isinstance(value, bytes) else str(value)

@@ -1,0 +1,148 @@
+"""Choosing the columns that hold the ends, the weight and what else is kept."""
+
+from typing import NamedTuple
+
+from graphstore._loading.options import LoadOptions
+from graphstore._messages import shown, suggestion
+from graphstore.errors import LoadError, UsageError
+from graphstore.formats import vocabulary
+from graphstore.formats.table import Table
+
+DIRECTIONS = ("directed", "undirected", "mutual")
+
+
+class Columns(NamedTuple):
+    """Places in a table's row. `direction` is Gephi's Type column."""
+
+    source: int
+    target: int
+    weight: int | None
+    direction: int | None
+    kept: list[int]
+
+    @property
+    def wanted(self) -> list[int]:
+        return list(dict.fromkeys(p for p in (*self[:4], *self.kept) if p is not None))
+
+    def described(self, table: Table) -> str:
+        weight = "none (1 each)" if self.weight is None else _titles(table, [self.weight])
+        parts = [
+            f"source {_titles(table, [self.source])}",
+            f"target {_titles(table, [self.target])}",
+            f"weight {weight}",
+        ]
+        ignored = [place for place in range(len(table.columns)) if place not in self.wanted]
+        for verb, places in (("kept", self.kept), ("ignored", ignored)):
+            if places:
+                parts.append(f"{verb} {_titles(table, places)}")
+        return "; ".join(parts)
+
+
+def choose(table: Table, label: str, options: LoadOptions) -> Columns:
+    ends = choose_ends(table, label, options.source_col, options.target_col)
+    others = [
+        place
+        for place, name in enumerate(table.columns)
+        if place not in ends and not vocabulary.is_row_number(name)
+    ]
+    direction = next((place for place in others if _tells_direction(table, place)), None)
+    others = [place for place in others if place != direction]
+    weight = None
+    if options.weight_col is not None:
+        weight = find(table, label, options.weight_col, "--weight-col")
+        if weight in ends:
+            raise UsageError("--weight-col names a column that holds the source or the target")
+    elif not options.unweighted:
+        weight = _choose_weight(table, ends, others)
+    kept = [find(table, label, name, "--keep") for name in options.keep]
+    if options.keep_all:
+        kept += [place for place in others if place != weight]
+    return Columns(*ends, weight, direction, list(dict.fromkeys(kept)))
+
+
+def choose_ends(
+    table: Table, label: str, source_col: str | int | None = None, target_col: str | int | None = None
+) -> tuple[int, int]:
+    width = len(table.columns)
+    if width < 2:
+        raise LoadError(
+            f"{label} has fewer than two columns, but each row needs a source and a target; "
+            "--separator names what parts them"
+        )
+    known = (0, 1) if table.fixed_ends else vocabulary.end_columns(table.columns)
+    unsure = not (known or table.named or (source_col is not None and target_col is not None))
+    if unsure and width >= 4 and not _is_numeric(table, 2):
+        raise LoadError(
+            f"{label} has {width} columns and no header; name the ends by number, with "
+            f"--source-col and --target-col. Its first row is {shown(list(table.sample[0]), 120)}"
+        )
+    source, target = (
+        None if name is None else find(table, label, name, flag)
+        for name, flag in ((source_col, "--source-col"), (target_col, "--target-col"))
+    )
+    start = int(width > 2 and vocabulary.is_row_number(table.columns[0]))
+    first, second = known or (start, start + 1)
+    if source is None:
+        source = second if first == target else first
+    if target is None:
+        target = first if second == source else second
+    if source == target:
+        raise UsageError("--source-col and --target-col name the same column")
+    return source, target
+
+
+def choose_node(table: Table, label: str, node_col: str | int | None = None) -> int:
+    if node_col is not None:
+        return find(table, label, node_col, "--node-col")
+    known = vocabulary.named_column(table.columns, vocabulary.NODE_NAMES)
+    first = int(len(table.columns) > 1 and vocabulary.is_row_number(table.columns[0]))
+    # A column such as `station_id` comes before a `name`, which is then only a label.
+    is_own_id = vocabulary.is_id(table.columns[first]) and "id" not in map(str.lower, table.columns)
+    return first if known is None or is_own_id else known
+
+
+def find(table: Table, label: str, name: str | int, flag: str) -> int:
+    """A column by its name, in any case, or by its number from 1."""
+    text, names = str(name), table.columns
+    if isinstance(name, str):
+        for same in (str, str.casefold):
+            if same(text) in map(same, names):
+                return [*map(same, names)].index(same(text))
+    if text.isdecimal() and 0 < int(text) <= len(names):
+        return int(text) - 1
+    numbers = f"; its columns go by the numbers 1 to {len(names)}"
+    hint = suggestion(text, names) if table.named and not text.isdecimal() else numbers
+    raise LoadError(f"{flag}: {label} has no column {shown(name)}{hint}")
+
+
+def _choose_weight(table: Table, ends: tuple[int, int], others: list[int]) -> int | None:
+    names = [table.columns[place] for place in others]
+    known = vocabulary.named_column(names, vocabulary.WEIGHT_NAMES)
+    numeric = [place for place in others if _is_numeric(table, place)]
+    if known is not None:
+        return others[known]
+    if not table.named and others and max(ends) == 1:
+        return others[0]
+    if len(others) == 1 and numeric and not vocabulary.is_id(names[0]):
+        return others[0]
+    if numeric:
+        table.note(
+            f"every edge weighs 1; --weight-col can name a numeric column: {_titles(table, numeric)}"
+        )
+    return None
+
+
+def _is_numeric(table: Table, place: int) -> bool:
+    return vocabulary.is_numeric([row[place] for row in table.sample])
+
+
+def _tells_direction(table: Table, place: int) -> bool:
+    if vocabulary.folded(table.columns[place]) != "type":
+        return False
+    values = {str(row[place]).casefold() for row in table.sample if row[place]}
+    return bool(values) and values <= set(DIRECTIONS)
+
+
+def _titles(table: Table, places: list[int]) -> str:
+    titles = [shown(table.columns[p], 40) if table.named else f"column {p + 1}" for p in places]
+    return ", ".join(titles[:20]) + ", ..." * (len(titles) > 20)

@@ -1,0 +1,106 @@
+"""Whatever a user gives to be read, as tables."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from graphstore._messages import Progress
+from graphstore._threads import ahead
+from graphstore.errors import LoadError
+from graphstore.formats import objects
+from graphstore.formats.registry import read_table
+from graphstore.formats.source import Source
+from graphstore.formats.table import Batch, ReadOptions, Table
+from graphstore.storage import query
+from graphstore.storage.database import Database
+from graphstore.storage.names import decoded
+
+
+@dataclass(frozen=True)
+class Query:
+    """SQL over the store itself."""
+
+    text: str
+
+
+@dataclass
+class Input:
+    """`name` goes into `gs_load_notes`, and `label` into messages."""
+
+    table: Table
+    name: str
+    label: str
+    source: Source | None = None
+
+    def batches(self, wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
+        source, rows = self.source, 0
+        batches: Any = self.table.batches(wanted)
+        # A thread that waits on a pipe could not be stopped.
+        with closing(ahead(batches) if source and source.size else batches) as read:
+            for batch in read:
+                yield batch
+                rows += len(batch.lines)
+                if source and source.size:
+                    progress("Reading", source.position, source.size)
+                else:
+                    progress("Reading", rows, None)
+
+    def described(self) -> str:
+        table, source = self.table, self.source
+        text = source and source.decoded
+        parts = [
+            table.format,
+            *(source.packings if source else ()),
+            text and text.encoding != "utf-8" and text.encoding,
+            table.separator and f"separated by {table.separator}",
+            {True: "with a header", False: "no header", None: None}[table.has_header],
+        ]
+        return f"{self.label}: {', '.join(part for part in parts if part)}"
+
+
+def is_file(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike) or (
+        hasattr(given, "read") and not hasattr(given, "__arrow_c_stream__")
+    )
+
+
+def several(given: Any) -> list[Any]:
+    """A list of paths is several inputs, where any other list is one input of edges."""
+    paths = isinstance(given, list | tuple) and given and all(map(is_file, given))
+    return list(given) if paths else [given]
+
+
+def as_nodes(given: Any) -> Any:
+    """Nodes in a plain collection, or mapped to their attributes, as rows with an `id`."""
+    if is_file(given) or hasattr(given, "__arrow_c_stream__") or hasattr(given, "columns"):
+        return given
+    if isinstance(given, Mapping):
+        return [{**values, "id": node} for node, values in given.items()]
+    return [item if isinstance(item, Mapping) else {"id": item} for item in given]
+
+
+@contextmanager
+def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
+    if isinstance(given, Query):
+        with query.run(db, given.text, (), write=False) as cursor:
+            if cursor.description is None:
+                raise LoadError("the query must be a SELECT")
+            names = [column[0] for column in cursor.description]
+            rows = ([decoded(cell) for cell in row] for row in cursor)
+            yield Input(objects.from_rows("sql", names, rows), "query", "the query")
+    elif is_file(given):
+        if isinstance(given, str | os.PathLike):
+            db.refuse_as_plain_file(given)
+        with Source(given, options.encoding) as source:
+            table = read_table(source, options)
+            yield Input(table, source.name.encode(errors="replace").decode(), source.label, source)
+            if source.decoded and source.decoded.guessed:
+                table.note(
+                    f"it is not UTF-8, and was read as {source.decoded.encoding}; "
+                    "--encoding names another"
+                )
+    else:
+        table = objects.table_of(given)
+        yield Input(table, table.format, "the input")

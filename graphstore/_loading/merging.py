@@ -1,0 +1,129 @@
+"""The second pass of a load: rows sorted by their ends, and repeated edges merged."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from graphstore._loading import attributes
+from graphstore._loading.staging import files_and_lines
+from graphstore._loading.summary import LoadSummary
+from graphstore._messages import shown
+from graphstore._values import total
+from graphstore.errors import LoadError, WeightOverflowError
+from graphstore.kernels.arrays import Array, objects
+from graphstore.kernels.sorting import run_starts, stable_order
+from graphstore.storage.ingest import Batch, Edges, Notes, as_json
+from graphstore.storage.node_table import NodeTable
+from graphstore.storage.spool import Buckets
+
+_STORED = -1  # The place of an edge that the graph has already: before all input.
+
+
+@dataclass
+class Merger:
+    """A bucket's columns are sources, targets, weights, places and perhaps data."""
+
+    nodes: NodeTable
+    summary: LoadSummary
+    inputs: Sequence[tuple[str, str, str]]
+    finish_data: Callable[[attributes.Values], attributes.Values]
+
+    def batches(
+        self, buckets: Buckets, stored: Callable[[Array, Array], Edges] | None = None
+    ) -> Iterator[Batch]:
+        """`stored` finds the edges that an append meets again."""
+        for bucket in buckets:
+            columns, starts = _sorted(bucket)
+            if len(columns) > 4:
+                columns[4] = objects([self.finish_data(values or {}) for values in columns[4]])
+            old = stored(columns[0][starts], columns[1][starts]) if stored else None
+            if old is not None and len(old.sources):
+                columns, starts = _sorted(_with_stored(columns, old))
+            yield Batch(*self._merged(columns, starts), old)
+
+    def refuse_repeats(self, buckets: Buckets) -> None:
+        for bucket in buckets:
+            self._refuse_repeats(*_sorted(bucket[:4]))
+
+    def _merged(self, columns: list[Array], starts: Array) -> tuple[Edges, Notes | None]:
+        sources, targets, weights, places = columns[:4]
+        firsts = np.flatnonzero(starts)
+        data = _merged_data(weights, columns[4], firsts) if len(columns) > 4 else None
+        if len(firsts) == len(starts):
+            return Edges(sources, targets, weights, data), None
+        self._refuse_repeats(columns, starts)
+        self.summary.merged += len(starts) - len(firsts)
+        # Most rows are not repeated, so only the others are looked at.
+        repeats = np.flatnonzero(~(starts & np.append(starts[1:], True)))
+        groups = np.flatnonzero(starts[repeats])
+        winners = self._reduced(weights[repeats], groups, sources[repeats], targets[repeats])
+        sizes = np.diff(groups, append=len(repeats))
+        lost = repeats[(weights[repeats] != np.repeat(winners, sizes)) & (places[repeats] != _STORED)]
+        reasons = np.full(len(lost), f"merged by {self.summary.duplicates}", object)
+        names = self.nodes.stored
+        notes = Notes(
+            *files_and_lines(places[lost]), reasons, names[sources[lost]], names[targets[lost]], weights[lost]
+        )
+        weights[repeats[groups]] = winners
+        return Edges(sources[firsts], targets[firsts], weights[firsts], data), notes
+
+    def _reduced(self, weights: Array, groups: Array, sources: Array, targets: Array) -> Array:
+        rule, ends = self.summary.duplicates, np.append(groups[1:], len(weights))
+        if rule in ("first", "last"):
+            return weights[groups if rule == "first" else ends - 1]
+        if rule != "sum":
+            return (np.minimum if rule == "min" else np.maximum).reduceat(weights, groups)
+        if weights.dtype.kind == "i" and abs(weights.astype(float)).sum() < 2**62:
+            return np.add.reduceat(weights, groups)
+        sums, values = [], weights.tolist()
+        for start, end in zip(groups.tolist(), ends.tolist(), strict=True):
+            try:
+                sums.append(total(values[start:end]))
+            except WeightOverflowError:
+                edge = self._shown(sources[start], targets[start])
+                raise WeightOverflowError(f"the weights of {edge} add up to more than 64 bits hold") from None
+        return np.array(sums, weights.dtype)
+
+    def _refuse_repeats(self, columns: list[Array], starts: Array) -> None:
+        if self.summary.duplicates != "error" or starts.all():
+            return
+        sources, targets, _, places = columns[:4]
+        repeats = np.flatnonzero(~starts)
+        row = repeats[places[repeats].argmin()]
+        earlier = "the stored graph" if places[row - 1] == _STORED else self._where(places[row - 1])
+        raise LoadError(
+            f"{self._where(places[row])}: {self._shown(sources[row], targets[row])} repeats an edge "
+            f"of {earlier}\nNothing was stored; --duplicates min, max, sum, first or last merges them"
+        )
+
+    def _where(self, place: Array) -> str:
+        file, line = files_and_lines(place)
+        _, label, unit = self.inputs[int(file)]
+        return f"{label}, {unit} {line}"
+
+    def _shown(self, source: int, target: int) -> str:
+        return " -> ".join(shown(self.nodes.node(end), 40) for end in (source, target))
+
+
+def _sorted(columns: list[Array]) -> tuple[list[Array], Array]:
+    """The rows by their ends, and a mask of each edge's first row."""
+    order = stable_order(columns[0], columns[1])
+    columns = [column.take(order) for column in columns]
+    return columns, run_starts(columns[0], columns[1])
+
+
+def _with_stored(columns: list[Array], old: Edges) -> list[Array]:
+    front = [old.sources, old.targets, old.weights, np.full(len(old.sources), _STORED)]
+    if old.data is not None and (len(columns) > 4 or old.data.any()):
+        front.append(objects([json.loads(text or "{}") for text in old.data]))
+        columns = [*columns, np.full(len(columns[0]), {})][:5]
+    return [np.concatenate(pair) for pair in zip(front, columns, strict=True)]
+
+
+def _merged_data(weights: Array, data: Array, firsts: Array) -> Array:
+    rows = list(zip(weights.tolist(), data.tolist(), strict=True))
+    groups = (rows[start:end] for start, end in pairwise([*firsts.tolist(), len(rows)]))
+    return objects([as_json(g[0][1] if len(g) == 1 else attributes.merged(g)) for g in groups])

@@ -1,0 +1,91 @@
+"""Giving each node name a number: first by arrival, and at the end by sorted order."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphstore._loading.names import WHOLE_FLOAT, WHOLE_FLOATS_NOTE, plain_integers, whole_number
+from graphstore._messages import shown
+from graphstore._values import Node, sorted_nodes
+from graphstore.formats import arrow
+from graphstore.formats.table import Column
+from graphstore.kernels.arrays import Array, objects
+from graphstore.storage.node_table import name_array
+
+_PLAIN = r"0|-?[1-9][0-9]*"
+
+
+class Numbering:
+    """Names are held as integers while they can be, then as text, then as Python objects."""
+
+    def __init__(self) -> None:
+        self._known: Any = arrow.from_numpy(np.empty(0, np.int64))
+        self._objects: dict[Node, int] | None = None
+        self.typed = True  # Whether 7 and "7" are two nodes, and not two spellings of one.
+
+    def __len__(self) -> int:
+        return len(self._known if self._objects is None else self._objects)
+
+    def numbers(self, columns: Sequence[Column]) -> list[Array]:
+        """Each call hashes all known names anew, so give it many columns at once."""
+        filled = [column for column in (self._known, *columns) if len(column)]
+        kinds = {list if isinstance(column, list) else column.type for column in filled}
+        if self._objects is None and (list in kinds or (len(kinds) > 1 and self.typed)):
+            self._objects = {name: place for place, name in enumerate(self._known.to_pylist())}
+        if self._objects is not None:
+            seen = self._objects
+            return [
+                np.array([seen.setdefault(name, len(seen)) for name in arrow.as_list(c)], np.int32)
+                for c in columns
+            ]
+        if not filled:
+            return [np.empty(0, np.int32) for _ in columns]
+        if len(kinds) > 1:
+            filled = [column.cast(pa.string()) for column in filled]
+        chunks = pc.dictionary_encode(pa.chunked_array(filled)).chunks
+        numbers = np.concatenate([arrow.to_numpy(chunk.indices) for chunk in chunks])
+        starts = np.cumsum([len(column) for column in (self._known, *columns)])
+        self._known = chunks[-1].dictionary
+        return np.split(numbers, starts)[1:-1]
+
+    def finish(self, may_retype: bool, note: Callable[[str], None]) -> tuple[Array, Array]:
+        """The distinct nodes in order, and for each number by arrival its place among them."""
+        if self._objects is not None:
+            return _in_order(list(self._objects))
+        known = self._known
+        if known.type == pa.string() and may_retype and not self.typed:
+            known = _retyped(known, note)
+        if known.type == pa.int64():
+            names, places = np.unique(arrow.to_numpy(known), return_inverse=True)
+            return names, places.astype(np.int32)
+        order = pc.sort_indices(known)
+        places = np.empty(len(known), np.int32)
+        places[arrow.to_numpy(order)] = np.arange(len(known))
+        return objects(known.take(order).to_pylist()), places
+
+
+def _in_order(nodes: list[Node]) -> tuple[Array, Array]:
+    ordered = sorted_nodes(nodes)
+    place = {node: number for number, node in enumerate(ordered)}
+    return name_array(ordered), np.array([place[node] for node in nodes], np.int32)
+
+
+def _retyped(texts: Any, note: Callable[[str], None]) -> Any:
+    """The names as integers, if all are; and a note if only a few keep them from it."""
+    if (integers := plain_integers(texts)) is not None:
+        return integers
+    numeric = arrow.to_numpy(pc.match_substring_regex(texts, f"^(?:{_PLAIN}|{WHOLE_FLOAT})$"))
+    if numeric.all():
+        short = arrow.to_numpy(pc.binary_length(texts)).max() < 100
+        numbers = name_array([whole_number(text) for text in texts.to_pylist()]) if short else None
+        if numbers is not None and numbers.dtype != object:
+            note(WHOLE_FLOATS_NOTE)
+            return arrow.from_numpy(numbers)
+        note("all node names are text, because some are too long for 64-bit integers")
+    elif numeric.mean() >= 0.5:
+        odd = texts[int(numeric.argmin())].as_py()
+        note(f"all node names are text, because {shown(odd, 40)} is not a plain integer")
+    return texts

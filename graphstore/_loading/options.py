@@ -1,0 +1,84 @@
+"""What a user may say about a load."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from graphstore._messages import shown, suggestion
+from graphstore.errors import UsageError
+from graphstore.formats.table import ReadOptions
+
+DUPLICATES = ("min", "max", "sum", "first", "last", "error")
+_NODE_TYPES = {"auto": None, "int": "int", "integer": "int", "text": "text", "str": "text"}
+
+
+@dataclass
+class LoadOptions:
+    """The keywords of `GraphStore.load`. docs/loading.md explains each."""
+
+    directed: bool | None = None
+    replace: bool = False
+    append: bool = False
+    dry_run: bool = False
+    query: str | None = None
+    input_format: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip_lines: int = 0
+    raw: bool = False
+    source_col: str | int | None = None
+    target_col: str | int | None = None
+    weight_col: str | int | None = None
+    unweighted: bool = False
+    node_type: Any = None
+    duplicates: str | None = None
+    skip_bad_rows: bool = False
+    nodes: Any = None
+    node_col: str | int | None = None
+    keep: Sequence[str | int] = ()
+    keep_all: bool = False
+
+    @classmethod
+    def of(cls, keywords: dict[str, Any]) -> Self:
+        known = [field.name for field in fields(cls)]
+        for name in keywords.keys() - known:
+            raise UsageError(f"load has no option {shown(name)}{suggestion(name, known)}")
+        return cls(**keywords)
+
+    def __post_init__(self) -> None:
+        if self.replace and self.append:
+            raise UsageError("--replace and --append contradict each other")
+        if self.unweighted and self.weight_col is not None:
+            raise UsageError("--unweighted and --weight-col contradict each other")
+        if self.duplicates not in (None, *DUPLICATES):
+            raise UsageError(f"--duplicates is one of {', '.join(DUPLICATES)}")
+        if self.decimal not in (None, ".", ","):
+            raise UsageError("--decimal is '.' or ','")
+        if self.skip_lines < 0:
+            raise UsageError("--skip-lines cannot be negative")
+        kind = getattr(self.node_type, "__name__", self.node_type) or "auto"
+        if kind not in _NODE_TYPES:
+            raise UsageError("--node-type is auto, int or text")
+        self.node_type = _NODE_TYPES[kind]
+        self.keep = [self.keep] if isinstance(self.keep, str | int) else list(self.keep or ())
+
+    def for_edges(self) -> ReadOptions:
+        return ReadOptions(
+            self.input_format,
+            self.encoding,
+            self.separator,
+            self.header,
+            self.skip_lines,
+            self.raw,
+            _names(self.source_col, self.target_col, self.weight_col, *self.keep),
+        )
+
+    def for_nodes(self) -> ReadOptions:
+        names = _names(self.node_col)
+        return ReadOptions(encoding=self.encoding, raw=self.raw, column_names=names, node_table=True)
+
+
+def _names(*columns: str | int | None) -> tuple[str, ...]:
+    return tuple(name for name in columns if isinstance(name, str) and not name.isdigit())

@@ -1,0 +1,211 @@
+"""The first pass of a load: every row is checked and staged, and nothing is written."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphstore._loading import columns as choice
+from graphstore._loading.attributes import Attributes, Values
+from graphstore._loading.inputs import Input
+from graphstore._loading.names import NameReader, packed, taken
+from graphstore._loading.options import LoadOptions
+from graphstore._loading.staging import Rows, Staging, places_of
+from graphstore._loading.summary import LoadSummary
+from graphstore._loading.weights import WeightReader
+from graphstore._messages import Progress, count, shown
+from graphstore.errors import LoadError
+from graphstore.formats import arrow, vocabulary
+from graphstore.formats.table import BadRow, Batch, Column, bad_line
+from graphstore.kernels.arrays import Array, objects
+from graphstore.storage.spool import Spool, Ticket
+
+MAX_LONE_NODES = 10_000_000  # Of those that a file only declares by their number.
+
+_PYTHON_OBJECTS = ("edges", "graph", "networkx")
+
+
+@dataclass
+class Reader:
+    """`stored_type` is the type of the names in the graph that is appended to."""
+
+    options: LoadOptions
+    stored_type: str | None
+    summary: LoadSummary
+    spool: Spool
+    progress: Progress
+    inputs: list[tuple[str, str, str]] = field(default_factory=list)  # Name, label and unit.
+    directions: set[bool] = field(default_factory=set)
+    rules: set[str] = field(default_factory=set)
+    skipped: list[list[Ticket]] = field(default_factory=list)  # Places and reasons.
+    node_data: list[tuple[int, Values]] = field(default_factory=list)
+    edge_attributes: Attributes = field(default_factory=Attributes)
+    node_attributes: Attributes = field(default_factory=Attributes)
+
+    def __post_init__(self) -> None:
+        self.staging = Staging(self.spool)
+
+    def read_edges(self, given: Input) -> None:
+        table, before = given.table, self.summary.rows
+        self.inputs.append((given.name, given.label, table.unit))
+        columns = choice.choose(table, given.label, self.options)
+        names = self._name_reader(given)
+        weights = WeightReader(table, given.label, self.options.decimal)
+        for batch in given.batches(columns.wanted, self.progress):
+            self._stage(given, columns, batch, names, weights)
+        self._check_totals(given, columns, self.summary.rows - before)
+        if table.numbered is not None:
+            numbers = arrow.from_numpy(np.arange(1, table.numbered + 1))
+            self.staging.add_nodes(names.read(numbers, "node")[0], table.typed)
+        if table.nodes:
+            nodes, values = zip(*table.nodes, strict=True)
+            batch = Batch({0: list(nodes)}, range(1, len(nodes) + 1))
+            self._stage_nodes(given, batch, 0, [row.items() for row in values])
+        self.rules.add(table.duplicates)
+        if table.directed is not None:
+            self.directions.add(table.directed)
+        self.summary.inputs.append(f"{given.described()}; {columns.described(table)}")
+
+    def read_nodes(self, given: Input) -> None:
+        table = given.table
+        self.inputs.append((given.name, given.label, table.unit))
+        key = choice.choose_node(table, given.label, self.options.node_col)
+        kept = [p for p, name in enumerate(table.columns) if p != key and not vocabulary.is_row_number(name)]
+        self.staging.flush()
+        known, matched = len(self.staging.numbering), False
+        for batch in given.batches([key, *kept], self.progress):
+            numbers = self._stage_nodes(given, batch, key, _named_cells(given, batch, kept))
+            matched |= bool((numbers < known).any())
+        title = shown(table.columns[key])
+        if known and not matched:
+            table.note(f"no name in column {title} is the end of an edge; --node-col names another")
+        self.summary.inputs.append(f"{given.described()}; nodes from column {title}")
+
+    def close(self, given: Input) -> None:
+        self.summary.passed_over += given.table.passed_over
+        for note in given.table.notes:
+            self.summary._note(f"{given.label}: {note}")
+
+    def _name_reader(self, given: Input) -> NameReader:
+        follows = None if given.table.format in _PYTHON_OBJECTS else self.stored_type
+        return NameReader(given.table, self.options.node_type or follows)
+
+    def _stage(
+        self, given: Input, at: choice.Columns, batch: Batch, names: NameReader, weigher: WeightReader
+    ) -> None:
+        size, table = len(batch.lines), given.table
+        sources, no_source = names.read(batch.columns[at.source], "source")
+        targets, no_target = names.read(batch.columns[at.target], "target")
+        weights, no_weight = np.ones(size, np.int64), dict[int, str]()
+        if at.weight is not None:
+            weights, no_weight = weigher.read(batch.columns[at.weight])
+        bad = no_weight | no_target | no_source
+        self.summary.rows += size + len(batch.bad)
+        mostly_weights = len(no_weight) > size / 2
+        self._reject(given, batch, bad, "--weight-col or --unweighted" if mostly_weights else "")
+        data = None
+        if at.kept:
+            rows, see = _named_cells(given, batch, at.kept), self.edge_attributes.see
+            data = objects([see(row, table.typed, self._decimal_comma(given)) for row in rows])
+        lines = batch.lines
+        numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, int)
+        rest = [weights, places_of(len(self.inputs) - 1, numbers), self._two_way(given, at, batch)]
+        if bad:
+            good = np.setdiff1d(np.arange(size), list(bad))
+            sources, targets = (_good_names(column, good) for column in (sources, targets))
+            rest, data = [column[good] for column in rest], None if data is None else data[good]
+        typed = table.typed and at.weight is not None
+        self.staging.weight_type.see(rest[0], typed)
+        self.staging.add(Rows(sources, targets, rest[0], rest[1], rest[2], data), table.typed)
+
+    def _stage_nodes(self, given: Input, batch: Batch, key: int, rows: Sequence[Any]) -> Array:
+        names, bad = self._name_reader(given).read(batch.columns[key], "node")
+        self._reject(given, batch, bad)
+        good = np.setdiff1d(np.arange(len(rows)), list(bad))
+        typed, comma = given.table.typed, self._decimal_comma(given)
+        numbers = self.staging.add_nodes(_good_names(names, good), typed)
+        for number, row in zip(numbers.tolist(), good.tolist(), strict=True):
+            if values := self.node_attributes.see(rows[row], typed, comma):
+                self.node_data.append((number, values))
+        return numbers
+
+    def _decimal_comma(self, given: Input) -> bool:
+        usual = "," if given.table.separator == "semicolon" else "."
+        return (self.options.decimal or usual) == ","
+
+    def _two_way(self, given: Input, at: choice.Columns, batch: Batch) -> Array:
+        """Which rows stand for two arcs, should the graph be directed."""
+        table, size = given.table, len(batch.lines)
+        as_written = self.options.directed is not None and not table.mirrored
+        if at.direction is None:
+            return np.full(size, table.directed is False and not as_written)
+        cells = batch.columns[at.direction]
+        if isinstance(cells, list) or cells.type != pa.string() or cells.null_count:
+            cells = arrow.from_texts(map(ascii, arrow.as_list(cells)))
+        pattern = f"(?i){'|'.join(choice.DIRECTIONS[1:])}"
+        marks = arrow.to_numpy(pc.match_substring_regex(cells, pattern))
+        self.directions.update((~np.unique(marks)).tolist())
+        return marks & (not as_written)
+
+    def _reject(self, given: Input, batch: Batch, bad: dict[int, str], flags: str = "") -> None:
+        if not (bad or batch.bad):
+            return
+        if not self.options.skip_bad_rows:
+            bad = {row: bad[row] for row in sorted(bad)[:1]}
+        rows = [BadRow(batch.lines[row], why, _text_of(batch, row)) for row, why in bad.items()]
+        rows = sorted([*batch.bad, *rows])
+        if not self.options.skip_bad_rows:
+            error = bad_line(given.label, *rows[0], given.table.unit)
+            remedy = f"{flags} may help" if flags else "--skip-bad-rows passes over such rows"
+            raise LoadError(f"{error}\nNothing was stored; {remedy}")
+        self.summary.bad_rows += len(rows)
+        places = places_of(len(self.inputs) - 1, np.array([row.line for row in rows]))
+        reasons = objects([f"bad row: {row.reason}: {shown(row.text, 200)}" for row in rows])
+        self.skipped.append(self.spool.put([places, reasons]))
+
+    def _check_totals(self, given: Input, columns: choice.Columns, rows: int) -> None:
+        table, label = given.table, given.label
+        declared = rows if table.declared_rows is None else table.declared_rows
+        if rows < declared:
+            raise LoadError(
+                f"{label} declares {count(declared, 'edge')} but holds {rows:,}; "
+                "it may be truncated. Nothing was stored"
+            )
+        if rows > declared:
+            table.note(f"it declares {count(declared, 'edge')} but holds {rows:,}")
+        if (table.numbered or 0) > 2 * rows + MAX_LONE_NODES:
+            raise LoadError(
+                f"{label} declares {table.numbered:,} nodes for {count(rows, 'edge')}; "
+                f"the limit is {MAX_LONE_NODES:,} nodes with no edge"
+            )
+        late = sorted(table.late_columns)
+        weight = vocabulary.named_column(late, vocabulary.WEIGHT_NAMES)
+        if weight is not None and columns.weight is None and not self.options.unweighted:
+            raise LoadError(
+                f"{label} has {shown(late[weight])} only in later rows; "
+                "give every row one, or use --unweighted"
+            )
+        if late:
+            table.note(f"ignored what the first rows lack: {', '.join(map(shown, late[:10]))}")
+
+
+def _named_cells(given: Input, batch: Batch, places: list[int]) -> list[Any]:
+    names = [given.table.columns[place] for place in places]
+    columns = [arrow.as_list(batch.columns[place]) for place in places]
+    rows = zip(*columns, strict=True) if columns else [()] * len(batch.lines)
+    return [zip(names, row, strict=True) for row in rows]
+
+
+def _good_names(column: Column, rows: Array) -> Column:
+    kept = taken(column, rows)
+    return packed(kept) if isinstance(kept, list) else kept
+
+
+def _text_of(batch: Batch, row: int) -> str:
+    if batch.text_of:
+        return batch.text_of(row)
+    cells = (arrow.as_list(column[row : row + 1])[0] for column in batch.columns.values())
+    return ", ".join(shown(cell, 40) for cell in cells)

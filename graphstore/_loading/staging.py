@@ -1,0 +1,84 @@
+"""Checked rows, put aside under provisional node numbers until all input has been read."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore._loading.numbering import Numbering
+from graphstore._loading.weights import CommonType
+from graphstore.formats.table import Column
+from graphstore.kernels.arrays import Array
+from graphstore.storage.spool import Spool, Ticket
+
+_LINE_BITS = 40
+_NUMBERED_AT_ONCE = 1_500_000  # Rows, or twice the names known if that is more.
+
+
+def places_of(file: int, lines: Array) -> Array:
+    """A row's file and line in one number, which sorts as the input does."""
+    return lines + (file << _LINE_BITS)
+
+
+def files_and_lines(places: Array) -> tuple[Array, Array]:
+    return places >> _LINE_BITS, places & ((1 << _LINE_BITS) - 1)
+
+
+class Rows(NamedTuple):
+    """`two_way` marks the rows that their file calls undirected. `data` holds dictionaries."""
+
+    sources: Column
+    targets: Column
+    weights: Array
+    places: Array
+    two_way: Array
+    data: Array | None
+
+
+class Staging:
+    def __init__(self, spool: Spool) -> None:
+        self.numbering, self.weight_type = Numbering(), CommonType()
+        self.degrees = np.zeros(0, np.int64)
+        self.has_data = False
+        self._spool = spool
+        self._waiting: list[Rows] = []
+        self._waiting_rows = 0
+        self._tickets: list[list[Ticket]] = []
+
+    def add(self, rows: Rows, typed: bool) -> None:
+        self.numbering.typed &= typed
+        self.has_data |= rows.data is not None
+        self._waiting.append(rows)
+        self._waiting_rows += len(rows.places)
+        if self._waiting_rows >= max(_NUMBERED_AT_ONCE, 2 * len(self.numbering)):
+            self.flush()
+
+    def add_nodes(self, names: Column, typed: bool) -> Array:
+        self.numbering.typed &= typed
+        return self.flush(names)[0]
+
+    def flush(self, *names: Column) -> list[Array]:
+        """Number the rows that wait, and these names with them."""
+        waiting, self._waiting, self._waiting_rows = self._waiting, [], 0
+        if not waiting and not names:
+            return []
+        numbers = self.numbering.numbers([*(end for rows in waiting for end in rows[:2]), *names])
+        ends = numbers[: 2 * len(waiting)]
+        size = len(self.numbering)
+        self.degrees = np.pad(self.degrees, (0, size - len(self.degrees)))
+        if ends:
+            self.degrees += np.bincount(np.concatenate(ends), minlength=size)
+        for rows, sources, targets in zip(waiting, ends[::2], ends[1::2], strict=True):
+            rest = [column for column in rows[2:] if column is not None]
+            self._tickets.append(self._spool.put([sources, targets, *rest]))
+        return numbers[len(ends) :]
+
+    def drain(self) -> Iterator[Rows]:
+        """All rows in the order of the input, once."""
+        self._tickets.reverse()
+        while self._tickets:
+            sources, targets, weights, places, two_way, *data = self._spool.take(self._tickets.pop())
+            if self.has_data and not data:
+                data = [np.full(len(places), None)]
+            weights = self.weight_type.convert(weights)
+            yield Rows(sources, targets, weights, places, two_way, data[0] if data else None)
