@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from graphstore._result import Result
     from graphstore._routing.functions import register
     from graphstore._routing.router import Router
+    from graphstore._routing.summary import IndexSummary
+    from graphstore._rows import Row
     from graphstore._store import GraphStore
     from graphstore.storage.graph import SQLiteGraph
 
@@ -26,11 +28,13 @@ __all__ = [
     "GraphProtocol",
     "GraphStore",
     "GraphStoreError",
+    "IndexSummary",
     "LoadSummary",
     "NegativeCycleError",
     "ReadableGraph",
     "Result",
     "Router",
+    "Row",
     "SQLiteGraph",
     "register",
 ]
@@ -38,9 +42,11 @@ __all__ = [
 # These load on first use, because start-up is much of a command's time.
 _LAZY = {
     "GraphStore": "graphstore._store",
+    "IndexSummary": "graphstore._routing.summary",
     "LoadSummary": "graphstore._loading.summary",
     "Result": "graphstore._result",
     "Router": "graphstore._routing.router",
+    "Row": "graphstore._rows",
     "SQLiteGraph": "graphstore.storage.graph",
     "register": "graphstore._routing.functions",
 }

@@ -3,6 +3,7 @@
 import importlib
 import logging
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 from types import ModuleType
 from typing import TypeAlias
@@ -11,6 +12,8 @@ from graphstore._values import Node
 from graphstore.errors import EdgeNotFoundError, MissingDependencyError, NodeNotFoundError
 
 logger = logging.getLogger("graphstore")
+
+_STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 """Called with the name of a stage, the work done in it, and its total work if that is known."""
@@ -24,6 +27,11 @@ def shown(value: object, limit: int = 80) -> str:
     """Quote a user's value for a message: escaped, on one line and short."""
     text = repr(value)
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """The text with escapes for whatever would steer a terminal, line ends included."""
+    return text if text.isprintable() else _STEERING.sub(lambda m: ascii(m.group())[1:-1], text)
 
 
 def shown_path(path: str | os.PathLike[str]) -> str:

@@ -41,7 +41,9 @@ class _Order:
         taken = np.empty(0, np.int64) if taken is None else taken
         m = min(4 * self.n, possible) if self.m is None else self.m
         if not len(taken) <= m <= possible:
-            raise UsageError(f"this graph has between {len(taken):,} and {possible:,} edges, not {m:,}")
+            raise UsageError(
+                f"this graph has between {len(taken):,} and {possible:,} edges, not {m:,}"
+            )
         drawn = self.random.choice(possible, m, replace=False) if m else taken
         return np.concatenate([taken, drawn[~np.isin(drawn, taken)][: m - len(taken)]])
 

@@ -4,7 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar
+
+from graphstore.errors import UsageError
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -14,6 +17,29 @@ _END: Any = object()
 def cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def checked_workers(workers: int | None) -> int:
+    if workers is not None and not (isinstance(workers, int) and 0 < workers <= 1024):
+        raise UsageError("--workers is a number from 1 to 1,024")
+    return workers or cores()
+
+
+class Spares(Generic[T]):
+    """Working memory, lent to one thread at a time. What a failure left half-used is dropped."""
+
+    def __init__(self, make: Callable[[], T]) -> None:
+        self._make = make
+        self._idle: list[T] = []
+
+    @contextmanager
+    def borrowed(self) -> Iterator[T]:
+        try:
+            spare = self._idle.pop()
+        except IndexError:
+            spare = self._make()
+        yield spare
+        self._idle.append(spare)
 
 
 def _submit(pool: ThreadPoolExecutor, work: Callable[..., R], *arguments: Any) -> Future[R]:
@@ -49,10 +75,14 @@ def in_order(
             future.cancel()
 
 
-def in_threads(work: Callable[[T], R], items: Iterable[T], workers: int) -> Generator[R, None, None]:
+def in_threads(
+    work: Callable[[T], R], items: Iterable[T], workers: int
+) -> Generator[R, None, None]:
     """`map`, on several threads."""
     if workers == 1:
         yield from map(work, items)
         return
     with ThreadPoolExecutor(workers, "graphstore") as pool:
-        yield from in_order(lambda item: _submit(pool, work, item), Future.result, items, 3 * workers)
+        yield from in_order(
+            lambda item: _submit(pool, work, item), Future.result, items, 3 * workers
+        )

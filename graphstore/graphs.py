@@ -183,7 +183,8 @@ class _GraphBase(GraphProtocol, ABC):
             self.is_directed() == other.is_directed()
             and self.v() == other.v()
             and all(
-                other.has_node(node) and set(self.iteroutedges(node)) == set(other.iteroutedges(node))
+                other.has_node(node)
+                and set(self.iteroutedges(node)) == set(other.iteroutedges(node))
                 for node in self.iternodes()
             )
         )

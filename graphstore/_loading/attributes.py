@@ -15,7 +15,9 @@ Values: TypeAlias = dict[str, Any]
 ROWS = "_rows"
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_DECIMAL = re.compile(r"-?(?:(?:0|[1-9][0-9]{0,17})(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_DECIMAL = re.compile(
+    r"-?(?:(?:0|[1-9][0-9]{0,17})(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
+)
 _BLANKS_IN_NUMBERS = ("NULL", "NA", "NaN", "nan", "N/A", "\\N")
 _MAX_DEPTH = 50
 
@@ -26,7 +28,9 @@ class Attributes:
     def __init__(self) -> None:
         self._types: dict[str, type] = {}
 
-    def see(self, row: Iterable[tuple[Any, Any]], typed: bool, decimal_comma: bool = False) -> Values:
+    def see(
+        self, row: Iterable[tuple[Any, Any]], typed: bool, decimal_comma: bool = False
+    ) -> Values:
         """A row's cells as plain values, without the empty ones."""
         values: Values = {}
         for key, cell in row:

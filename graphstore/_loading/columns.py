@@ -61,7 +61,10 @@ def choose(table: Table, label: str, options: LoadOptions) -> Columns:
 
 
 def choose_ends(
-    table: Table, label: str, source_col: str | int | None = None, target_col: str | int | None = None
+    table: Table,
+    label: str,
+    source_col: str | int | None = None,
+    target_col: str | int | None = None,
 ) -> tuple[int, int]:
     width = len(table.columns)
     if width < 2:

@@ -28,7 +28,9 @@ from graphstore.storage.spool import Buckets, Spool
 _FIRST_EDGES = 5
 
 
-def load(db: Database, name: str, given: Any, options: LoadOptions, progress: Progress) -> SQLiteGraph:
+def load(
+    db: Database, name: str, given: Any, options: LoadOptions, progress: Progress
+) -> SQLiteGraph:
     edge_inputs = _edge_inputs(given, options)
     extended = _extended_graph(db, name, options)
     summary = LoadSummary(name, dry_run=options.dry_run)
@@ -37,7 +39,9 @@ def load(db: Database, name: str, given: Any, options: LoadOptions, progress: Pr
         follows = {"integer": "stored int", "text": "text"}.get(stored_type or "")
         reader = Reader(options, follows, summary, spool, progress)
         _read(db, reader, edge_inputs)
-        summary.directed, summary.direction_reason = _direction(options, extended, reader.directions)
+        summary.directed, summary.direction_reason = _direction(
+            options, extended, reader.directions
+        )
         summary.duplicates = options.duplicates or ("sum" if reader.rules == {"sum"} else "min")
         work = _Load(reader, name)
         work.sort_rows()
@@ -97,7 +101,9 @@ def _read(db: Database, reader: Reader, edge_inputs: Sequence[Any]) -> None:
         raise LoadError(f"every row is bad, so nothing was stored; the first is a {first}")
 
 
-def _direction(options: LoadOptions, extended: GraphInfo | None, said: set[bool]) -> tuple[bool, str]:
+def _direction(
+    options: LoadOptions, extended: GraphInfo | None, said: set[bool]
+) -> tuple[bool, str]:
     if options.directed is not None:
         return bool(options.directed), "as asked"
     if extended:
@@ -128,7 +134,9 @@ class _Load:
         may_retype = not (reader.options.node_type or reader.stored_type)
         names, self._place = staging.numbering.finish(may_retype, self._summary._note)
         self._nodes = nodes = NodeTable(names, name)
-        self._summary.node_type = "integers" if nodes.integers else "text" if nodes.all_text else "mixed"
+        self._summary.node_type = (
+            "integers" if nodes.integers else "text" if nodes.all_text else "mixed"
+        )
         self._degrees = np.bincount(self._place, staging.degrees, len(nodes)).astype(np.int64)
         self._buckets = Buckets(self._degrees, reader.spool)
         self._merger = Merger(nodes, self._summary, reader.inputs, reader.edge_attributes.finish)
@@ -137,7 +145,9 @@ class _Load:
     def sort_rows(self) -> None:
         reader, summary, done = self._reader, self._summary, 0
         for rows in reader.staging.drain():
-            rows = rows._replace(sources=self._place.take(rows.sources), targets=self._place.take(rows.targets))
+            rows = rows._replace(
+                sources=self._place.take(rows.sources), targets=self._place.take(rows.targets)
+            )
             if missing := _FIRST_EDGES - len(summary.first_edges):
                 ends = (self._nodes.nodes(end[:missing]) for end in rows[:2])
                 summary.first_edges += map(Edge, *ends, rows.weights[:missing].tolist())
@@ -152,12 +162,16 @@ class _Load:
         writer = GraphWriter(db, info, self._nodes, [name for name, *_ in reader.inputs])
         data: dict[int, dict[str, Any]] = {}
         for number, values in reader.node_data:
-            data.setdefault(self._place.item(number), {}).update(reader.node_attributes.finish(values))
+            data.setdefault(self._place.item(number), {}).update(
+                reader.node_attributes.finish(values)
+            )
         writer.add_nodes(data)
         for notes in self._skipped_rows():
             writer.add_notes(notes)
         # An append asks the database as it merges, which only the thread with the lock may do.
-        batches: Any = self._merger.batches(self._buckets, writer.stored_edges if info.edges else None)
+        batches: Any = self._merger.batches(
+            self._buckets, writer.stored_edges if info.edges else None
+        )
         with closing(batches if info.edges else ahead(batches)) as merged:
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
@@ -171,7 +185,9 @@ class _Load:
         self._loops.append(self._reader.spool.put([rows.places[loops], nodes, weights]))
         warning = "a negative loop is a negative cycle, but like every loop it was skipped"
         if (weights < 0).any() and not any(warning in note for note in self._summary.notes):
-            self._summary._note(f"{warning}: see {shown(self._nodes.node(nodes[weights.argmin()]))}")
+            self._summary._note(
+                f"{warning}: see {shown(self._nodes.node(nodes[weights.argmin()]))}"
+            )
         return Rows(*(None if column is None else column[~loops] for column in rows))  # type: ignore[arg-type]
 
     def _oriented(self, rows: Rows) -> list[Array]:

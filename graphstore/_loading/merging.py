@@ -61,11 +61,17 @@ class Merger:
         groups = np.flatnonzero(starts[repeats])
         winners = self._reduced(weights[repeats], groups, sources[repeats], targets[repeats])
         sizes = np.diff(groups, append=len(repeats))
-        lost = repeats[(weights[repeats] != np.repeat(winners, sizes)) & (places[repeats] != _STORED)]
+        lost = repeats[
+            (weights[repeats] != np.repeat(winners, sizes)) & (places[repeats] != _STORED)
+        ]
         reasons = np.full(len(lost), f"merged by {self.summary.duplicates}", object)
         names = self.nodes.stored
         notes = Notes(
-            *files_and_lines(places[lost]), reasons, names[sources[lost]], names[targets[lost]], weights[lost]
+            *files_and_lines(places[lost]),
+            reasons,
+            names[sources[lost]],
+            names[targets[lost]],
+            weights[lost],
         )
         weights[repeats[groups]] = winners
         return Edges(sources[firsts], targets[firsts], weights[firsts], data), notes
@@ -84,7 +90,9 @@ class Merger:
                 sums.append(total(values[start:end]))
             except WeightOverflowError:
                 edge = self._shown(sources[start], targets[start])
-                raise WeightOverflowError(f"the weights of {edge} add up to more than 64 bits hold") from None
+                raise WeightOverflowError(
+                    f"the weights of {edge} add up to more than 64 bits hold"
+                ) from None
         return np.array(sums, weights.dtype)
 
     def _refuse_repeats(self, columns: list[Array], starts: Array) -> None:

@@ -77,7 +77,9 @@ class LoadOptions:
 
     def for_nodes(self) -> ReadOptions:
         names = _names(self.node_col)
-        return ReadOptions(encoding=self.encoding, raw=self.raw, column_names=names, node_table=True)
+        return ReadOptions(
+            encoding=self.encoding, raw=self.raw, column_names=names, node_table=True
+        )
 
 
 def _names(*columns: str | int | None) -> tuple[str, ...]:

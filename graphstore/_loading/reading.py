@@ -73,7 +73,11 @@ class Reader:
         table = given.table
         self.inputs.append((given.name, given.label, table.unit))
         key = choice.choose_node(table, given.label, self.options.node_col)
-        kept = [p for p, name in enumerate(table.columns) if p != key and not vocabulary.is_row_number(name)]
+        kept = [
+            p
+            for p, name in enumerate(table.columns)
+            if p != key and not vocabulary.is_row_number(name)
+        ]
         self.staging.flush()
         known, matched = len(self.staging.numbering), False
         for batch in given.batches([key, *kept], self.progress):
@@ -94,7 +98,12 @@ class Reader:
         return NameReader(given.table, self.options.node_type or follows)
 
     def _stage(
-        self, given: Input, at: choice.Columns, batch: Batch, names: NameReader, weigher: WeightReader
+        self,
+        given: Input,
+        at: choice.Columns,
+        batch: Batch,
+        names: NameReader,
+        weigher: WeightReader,
     ) -> None:
         size, table = len(batch.lines), given.table
         sources, no_source = names.read(batch.columns[at.source], "source")
@@ -111,7 +120,9 @@ class Reader:
             rows, see = _named_cells(given, batch, at.kept), self.edge_attributes.see
             data = objects([see(row, table.typed, self._decimal_comma(given)) for row in rows])
         lines = batch.lines
-        numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, int)
+        numbers = (
+            np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, int)
+        )
         rest = [weights, places_of(len(self.inputs) - 1, numbers), self._two_way(given, at, batch)]
         if bad:
             good = np.setdiff1d(np.arange(size), list(bad))

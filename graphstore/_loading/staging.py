@@ -77,7 +77,9 @@ class Staging:
         """All rows in the order of the input, once."""
         self._tickets.reverse()
         while self._tickets:
-            sources, targets, weights, places, two_way, *data = self._spool.take(self._tickets.pop())
+            sources, targets, weights, places, two_way, *data = self._spool.take(
+                self._tickets.pop()
+            )
             if self.has_data and not data:
                 data = [np.full(len(places), None)]
             weights = self.weight_type.convert(weights)

@@ -1,0 +1,1 @@
+"""From a name and its arguments to rows: the catalogue, the solvers and the certificates."""

@@ -1,0 +1,1 @@
+"""Point-to-point queries: the router, its stored index, and the SQL functions."""

@@ -36,6 +36,7 @@ class Dijkstra(PathTree):
         if target is not None:
             require_nodes(self.graph, target)
         self._start(sources)
+        self._limits = target, cutoff
         settled = self._search(sources, target, INFINITY if cutoff is None else cutoff)
         if cutoff is None and target not in settled:
             self._refuse_float_overflow()

@@ -55,7 +55,9 @@ class _MaxFlow(ABC):
             used = edge.weight - self._residual[edge.source][edge.target]
             self.flow[edge.source][edge.target] = exact.restore(max(used, 0))
         inside = self.source_side = set(self._search(breadth_first=True))
-        self.min_cut = [e for e in arcs(self.graph) if e.source in inside and e.target not in inside]
+        self.min_cut = [
+            e for e in arcs(self.graph) if e.source in inside and e.target not in inside
+        ]
 
     @abstractmethod
     def _saturate(self) -> Weight:

@@ -40,6 +40,7 @@ class PathTree:
         self.source: Node | None = None
         self.distance: dict[Node, Weight] = {}
         self.parent: dict[Node, Node | None] = {}
+        self._limits: tuple[Node | None, Weight | None] = None, None  # A target and a cutoff.
         self._overflowed: set[Node] = set()
 
     def path(self, target: Node) -> list[Node]:

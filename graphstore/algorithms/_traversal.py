@@ -47,6 +47,7 @@ class _Search:
         self.order: list[Node] = []
         self.parent: dict[Node, Node | None] = {}
         self.depth: dict[Node, int] = {}
+        self._limits: tuple[Node | None, float | None] = None, None  # A target and a cutoff.
 
     def path(self, target: Node) -> list[Node]:
         """The nodes from the root of its tree to `target`."""
@@ -86,6 +87,7 @@ class BFS(_Search):
         """Search from `source`, or all over the graph. Stop at `target`, or at depth `cutoff`."""
         if target is not None:
             require_nodes(self.graph, target)
+        self._limits = target, cutoff
         for root in self._roots(source):
             if root in self.parent or target in self.parent:
                 continue

@@ -1,0 +1,1 @@
+"""The command line: parse, call `GraphStore`, print. Its Python names are private."""

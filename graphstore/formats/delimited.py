@@ -23,7 +23,9 @@ def read(source: Source, options: ReadOptions) -> Table:
     if not layout.width:
         raise LoadError(f"{source.label} has no rows: it is empty, or holds only comments")
     if layout.width > MAX_COLUMNS:
-        raise LoadError(f"{source.label} has {layout.width:,} columns; the limit is {MAX_COLUMNS:,}")
+        raise LoadError(
+            f"{source.label} has {layout.width:,} columns; the limit is {MAX_COLUMNS:,}"
+        )
     dialect = Dialect(layout.separator, layout.width, unescape=not options.raw)
     if layout.header and len(layout.header) == layout.width:
         dialect.header = layout.header

@@ -25,7 +25,9 @@ def read(source: Source, options: ReadOptions) -> Table:
         text = f"{opening.group()} multigraph 1 {rest}"
     with parsing(source, "GML") as networkx:
         graph = networkx.parse_gml(text, label=None)
-        labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
+        labels = {
+            node: str(label) for node, label in graph.nodes(data="label") if label is not None
+        }
         if len(set(labels.values()) - {""}) == len(graph):
             graph = networkx.relabel_nodes(graph, labels)
             for _, data in graph.nodes(data=True):

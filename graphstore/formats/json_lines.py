@@ -30,7 +30,9 @@ def _fields(line: str) -> dict[str, Any] | None:
         value = json.loads(line)
     except (ValueError, RecursionError):
         return None
-    if UNDECODED.search(line) or (line.count("[") + line.count("{") > _MAX_NESTING and _too_deep(value)):
+    if UNDECODED.search(line) or (
+        line.count("[") + line.count("{") > _MAX_NESTING and _too_deep(value)
+    ):
         return None
     if isinstance(value, list):
         return {str(place): item for place, item in enumerate(value, 1)}
@@ -40,7 +42,9 @@ def _fields(line: str) -> dict[str, Any] | None:
 def _too_deep(value: Any) -> bool:
     level = [value]
     for _ in range(_MAX_NESTING):
-        nested = (v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list))
+        nested = (
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
+        )
         level = [item for items in nested for item in items]
     return bool(level)
 
@@ -50,8 +54,14 @@ def recognises(source: Source) -> bool:
     fields = _fields(first) if first.startswith(("{", "[")) else None
     if fields is None:
         return source.suffix in EXTENSIONS and first.startswith(("{", "["))
-    whole_document = "nodes" in fields or isinstance(fields.get("1"), dict) or (
-        len(fields) > 3 and isinstance(fields.get("1"), list) and isinstance(fields.get("4"), list)
+    whole_document = (
+        "nodes" in fields
+        or isinstance(fields.get("1"), dict)
+        or (
+            len(fields) > 3
+            and isinstance(fields.get("1"), list)
+            and isinstance(fields.get("4"), list)
+        )
     )
     return not whole_document
 

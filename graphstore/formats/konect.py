@@ -27,7 +27,9 @@ def read(source: Source, options: ReadOptions) -> Table:
     if banner is None:
         raise LoadError(f"{source.label} lacks KONECT's first line, such as: % sym posweighted")
     first = next(lines_of(source, "%"), None)
-    columns = ["source", "target", "weight", "timestamp"][: max(2, len(first.cells) if first else 0)]
+    columns = ["source", "target", "weight", "timestamp"][
+        : max(2, len(first.cells) if first else 0)
+    ]
     *_, above = records(banner.group(), BLANKS, "%")
     table = table_below(source, "konect", above, columns, "%")
     kind, edges, nodes, _ = banner.groups()

@@ -88,9 +88,9 @@ class _Finder:
         self.width = len(names)
 
     def _has_row_labels(self, below: list[Record]) -> bool:
-        return [row.cells[0] for row in below] == [str(n) for n in range(1, len(below) + 1)] and all(
-            row.text.startswith('"') for row in below
-        )
+        return [row.cells[0] for row in below] == [
+            str(n) for n in range(1, len(below) + 1)
+        ] and all(row.text.startswith('"') for row in below)
 
     def _header_place(self) -> int | None:
         candidates = range(min(len(self.rows), _MOST_TITLES))
@@ -139,7 +139,12 @@ class _Finder:
 
     def _recurs(self, place: int) -> bool:
         """Whether this row's first cells are among the nodes below it."""
-        nodes = {cell for row in self.rows[place + 1 :] if row.cells != self.rows[place].cells for cell in row.cells[: self.least]}
+        nodes = {
+            cell
+            for row in self.rows[place + 1 :]
+            if row.cells != self.rows[place].cells
+            for cell in row.cells[: self.least]
+        }
         return any(cell and cell in nodes for cell in self.rows[place].cells[: self.least])
 
     def _may_be_title(self, place: int) -> bool:

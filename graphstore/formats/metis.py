@@ -79,7 +79,11 @@ def _batches(source: Source, header: _Header, wanted: Sequence[int]) -> Iterator
         return Batch(columns, [row[3] for row in rows])
 
     for line, text in source.text.lines():
-        if line <= header.line or text.startswith("%") or (node == header.nodes and not text.strip()):
+        if (
+            line <= header.line
+            or text.startswith("%")
+            or (node == header.nodes and not text.strip())
+        ):
             continue
         node += 1
         cells = text.split()[header.leading :]

@@ -23,7 +23,9 @@ def table_below(
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
         dialect = Dialect(BLANKS, tags + len(columns), comments)
-        reader = RowReader(source.label, table, dialect, [*range(tags), *(p + tags for p in wanted)])
+        reader = RowReader(
+            source.label, table, dialect, [*range(tags), *(p + tags for p in wanted)]
+        )
         for batch in reader.batches(source.text.blocks(above.end), above.next_line):
             yield batch._replace(columns={p - tags: cells for p, cells in batch.columns.items()})
 

@@ -33,7 +33,9 @@ def table_of(given: Any) -> Table:
     if hasattr(given, "__arrow_c_stream__"):
         reader = pa.RecordBatchReader.from_stream(given)
         first = list(islice(reader, 1))
-        return arrow.table_of("arrow", reader.schema, lambda: chain(first, reader), *first or [None])
+        return arrow.table_of(
+            "arrow", reader.schema, lambda: chain(first, reader), *first or [None]
+        )
     if isinstance(given, Iterable) and not isinstance(given, bytes | Mapping):
         return _from_edges(given)
     raise InvalidTypeError(

@@ -32,12 +32,18 @@ class Record(NamedTuple):
 def _patterns(separator: str) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str]]:
     """Padding; an unquoted cell; and what ends a cell, with a group if another cell follows."""
     if separator == BLANKS:
-        return re.compile(r"[ \t]*"), re.compile(r"[^ \t\r\n]*"), re.compile(
-            r"[ \t]*(?=[\r\n]|\Z)|([ \t]+)"
+        return (
+            re.compile(r"[ \t]*"),
+            re.compile(r"[^ \t\r\n]*"),
+            re.compile(r"[ \t]*(?=[\r\n]|\Z)|([ \t]+)"),
         )
     mark, padding = re.escape(separator), f"[{TRIMMED.replace(separator, '')}]*"
     cell = f"[^{mark}\\r\\n]*"
-    return re.compile(padding), re.compile(cell), re.compile(rf"{padding}(?:(?=[\r\n]|\Z)|({mark}))")
+    return (
+        re.compile(padding),
+        re.compile(cell),
+        re.compile(rf"{padding}(?:(?=[\r\n]|\Z)|({mark}))"),
+    )
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -72,7 +78,9 @@ def records(
             error = "a byte is not UTF-8 (--encoding names another encoding)"
         elif "\0" in written and '"' not in written:
             error = "the line holds zero bytes, as a damaged file does"
-        yield Record(line, written, cells if any(cells) else [], comment, error, start, line + lines)
+        yield Record(
+            line, written, cells if any(cells) else [], comment, error, start, line + lines
+        )
         line += lines
 
 

@@ -84,7 +84,9 @@ def _recognised(source: Source, options: ReadOptions) -> str:
     if source.head.count(0) > len(source.head) / 500 and not (
         options.encoding or marked_encoding(source.head)
     ):
-        raise LoadError(f"{source.label} is not text, nor a format that graphstore reads; {_AS_CSV}")
+        raise LoadError(
+            f"{source.label} is not text, nor a format that graphstore reads; {_AS_CSV}"
+        )
     if options.separator or options.skip_lines or options.header is not None:
         return "text"
     for name, module in FORMATS.items():

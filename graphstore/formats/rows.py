@@ -135,7 +135,9 @@ class RowReader:
         text, dialect = as_text(piece), self._dialect
         good: list[Record] = []
         bad, end = [], 0
-        for record in records(text, dialect.separator, dialect.comments, line=self._line, final=final):
+        for record in records(
+            text, dialect.separator, dialect.comments, line=self._line, final=final
+        ):
             end, self._line = record.end, record.next_line
             cells = record.cells
             if not self._is_row(record):
@@ -171,7 +173,10 @@ class RowReader:
 
     def _suspect_stray_quote(self, record: Record) -> None:
         separator = self._dialect.separator
-        if any("\n" in cell and cell.count(separator) >= self._dialect.width - 1 for cell in record.cells):
+        if any(
+            "\n" in cell and cell.count(separator) >= self._dialect.width - 1
+            for cell in record.cells
+        ):
             self._table.note(
                 f"lines {record.line} to {record.next_line - 1} are one row, because a quoted cell "
                 "spans them; check that the quote is meant"

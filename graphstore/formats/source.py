@@ -161,7 +161,9 @@ class Source:
             raise LoadError(f"{self.label} {WORKBOOK}")
         if len(names) != 1:
             listed = f" ({', '.join(map(shown, names[:4]))})" if names else ""
-            raise LoadError(f"{self.label} holds {len(names)} files{listed}; unzip it, and name one")
+            raise LoadError(
+                f"{self.label} holds {len(names)} files{listed}; unzip it, and name one"
+            )
         self._inner_name = names[0]
         return archive.open(names[0])
 
@@ -169,7 +171,9 @@ class Source:
         if isinstance(error, GraphStoreError):
             return error
         if self.packings and isinstance(error, (*_UNPACKING_ERRORS, OSError, ValueError)):
-            return LoadError(f"{self.label} is a truncated or damaged {self.packings[-1]} file: {error}")
+            return LoadError(
+                f"{self.label} is a truncated or damaged {self.packings[-1]} file: {error}"
+            )
         if isinstance(error, ValueError):
             return LoadError(f"cannot read {self.label}: {error}")
         return file_error(error, "read", self.name) if isinstance(error, OSError) else error

@@ -26,7 +26,17 @@ _END_PAIRS = [
     ("vertex1", "vertex2"),
     ("id1", "id2"),
 ]
-WEIGHT_NAMES = ("weight", "cost", "length", "distance", "dist", "capacity", "duration", "time", "value")
+WEIGHT_NAMES = (
+    "weight",
+    "cost",
+    "length",
+    "distance",
+    "dist",
+    "capacity",
+    "duration",
+    "time",
+    "value",
+)
 NODE_NAMES = ("id", "nodeid", "node", "osmid", "vertex", "name", "label", "source", "target")
 
 _NUMBER = re.compile(r"[-+\u2212]?(?:\d[\d.,'\u2019\xa0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")

@@ -9,6 +9,10 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
+from graphstore._messages import logger
+
+MISSING = "graphstore was installed without its compiled kernels; reinstall it with a C compiler"
+
 _MODULES = (
     "contract",
     "dijkstra",
@@ -28,6 +32,11 @@ _MODULES = (
 def available() -> bool:
     """Whether the kernels were compiled."""
     return all(find_spec(f"{__name__}._{name}") for name in _MODULES)
+
+
+@cache
+def say_once_why_slow() -> None:
+    logger.warning("%s to run at full speed", MISSING)
 
 
 @cache

@@ -76,7 +76,7 @@ def hopcroft_karp(const int64_t[::1] offsets, const int32_t[::1] targets, const 
                         mate[node], right = right, mate[node]
                         depth -= 1
                     grew = True
-            for i in range(free, back):
+            for i in range(free, back):  # A right node that changed its mate was cleared then.
                 layer[mate[queue[i]]] = -1
             back, free = free, 0
             for i in range(back):

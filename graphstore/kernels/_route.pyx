@@ -95,12 +95,12 @@ cdef class Searcher:
         return self.best
 
     def path(self, int32_t source, int32_t target):
-        """A shortest path's nodes, and the keys of the edges that lead to them; or None."""
+        """A shortest path's nodes, and the keys of the edges that lead to them; or none."""
         cdef int64_t i
         with nogil:
             self.search(source, target, True)
         if self.best == UINT64_MAX:
-            return None
+            self.steps.size = 0
         nodes, keys = np.empty(self.steps.size, np.int32), np.empty(self.steps.size, np.uint64)
         cdef int32_t[::1] node = nodes
         cdef uint64_t[::1] key = keys

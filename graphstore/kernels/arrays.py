@@ -92,7 +92,9 @@ class ArrayGraph:
     def weight_range(self) -> tuple[Any, Any]:
         """The least and the greatest of the weights and 0, as Python numbers."""
         weights = self.edges.weights
-        low, high = np.array([weights.min(initial=0), weights.max(initial=0)], weights.dtype).tolist()
+        low, high = np.array(
+            [weights.min(initial=0), weights.max(initial=0)], weights.dtype
+        ).tolist()
         return low, high
 
     @property
@@ -134,6 +136,25 @@ class Distances(NamedTuple):
 
     def where(self, kept: Array) -> "Distances":
         return Distances(*(column[kept] for column in self))
+
+    def places(self, targets: Array) -> Array:
+        """In the rows of one source: the row of each of these targets that has one."""
+        at = np.searchsorted(self.targets, targets).clip(max=len(self.targets) - 1)
+        return at[self.targets[at] == targets] if len(self.targets) else at[:0]
+
+    def path_to(self, target: int) -> "Distances":
+        """In the rows of one source: those of the path to a target, from the source onwards."""
+        rows = self.places(np.array([target], self.targets.dtype)).tolist()
+        while rows and self.parents[rows[-1]] != NO_PARENT:
+            parent = self.targets.dtype.type(self.parents[rows[-1]])
+            rows.append(int(self.targets.searchsorted(parent)))
+        return self.where(np.array(rows[::-1], np.int64))
+
+
+def joined(parts: Sequence[Distances]) -> Distances:
+    if len(parts) == 1:
+        return parts[0]
+    return Distances(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def tree_rows(source: int, targets: Array, distances: Array, parents: Array) -> Distances:

@@ -1,15 +1,14 @@
-"""Contraction hierarchies, and the point-to-point searches over them."""
+"""Contraction hierarchies: building one, and checking one that was stored."""
 
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from graphstore import kernels
-from graphstore.kernels.arrays import Array, ArrayGraph, Csr, Distances, is_sound, tree_rows
-from graphstore.kernels.paths import NO_KEY, from_keys
+from graphstore.kernels.arrays import Array, ArrayGraph, Csr, is_sound
 from graphstore.kernels.sorting import stable_order
 
 # The steps that a build may take: this many for each node and arc, and this many more.
@@ -82,6 +81,11 @@ class Hierarchy:
         return cls(graph.floats, work.contracted, ranks, up, up if symmetric else arcs(False))
 
     @property
+    def is_deep(self) -> bool:
+        """Whether the core is so small that a query takes microseconds."""
+        return len(self.ranks) - self.core <= max(len(self.ranks) // 100, 100)
+
+    @property
     def shortcuts(self) -> int:
         """How many arcs were added; one that works both ways counts once."""
         count = int((self.up.middles >= 0).sum())
@@ -100,49 +104,3 @@ class Hierarchy:
             if not ((arcs.ends >= floor) & (arcs.ends != owners) & (arcs.middles < floor)).all():
                 return False
         return True
-
-
-class PairSearch:
-    """One thread's searcher. Its cost follows the nodes that a query touches."""
-
-    def __init__(self, hierarchy: Hierarchy) -> None:
-        self._floats, self._ranks = hierarchy.floats, hierarchy.ranks
-        self._nodes = np.empty_like(self._ranks)
-        self._nodes[self._ranks] = np.arange(len(self._ranks))
-        self._searcher = kernels.compiled("route").Searcher(
-            hierarchy.up, hierarchy.down, hierarchy.core, hierarchy.floats
-        )
-        self._above: tuple[Array, Array] | None = None
-
-    def distance(self, source: int, target: int) -> Any:
-        key = self._searcher.distance(self._ranks.item(source), self._ranks.item(target))
-        if key == NO_KEY:
-            return None
-        return np.uint64(key).view(np.float64).item() if self._floats else key
-
-    def path(self, source: int, target: int) -> tuple[Array, Array] | None:
-        """The path's nodes and the weights between them."""
-        found = self._searcher.path(self._ranks.item(source), self._ranks.item(target))
-        if found is None:
-            return None
-        return self._nodes[found[0]], from_keys(found[1][1:], self._floats)
-
-    def distances(self, sources: Array, targets: Array) -> tuple[Array, Array]:
-        """Each pair's distance, and a mask of the pairs that have one."""
-        keys, _ = self._searcher.pairs(self._ranks[sources], self._ranks[targets], False)
-        return from_keys(keys, self._floats), keys != NO_KEY
-
-    def pairs(self, sources: Array, targets: Array) -> Distances:
-        """A row for each pair that has a path."""
-        keys, parents = self._searcher.pairs(self._ranks[sources], self._ranks[targets], True)
-        return Distances(sources, targets, *self._decode(keys, parents)).where(keys != NO_KEY)
-
-    def row(self, source: int, targets: Array) -> Distances:
-        """As `pairs`, from one source to many targets, in a single sweep."""
-        if self._above is None or self._above[0] is not targets:
-            self._above = targets, self._searcher.above(self._ranks[targets])
-        keys, parents = self._searcher.row(self._ranks[source], self._ranks[targets], self._above[1])
-        return tree_rows(source, targets, *self._decode(keys, parents)).where(keys != NO_KEY)
-
-    def _decode(self, keys: Array, parents: Array) -> tuple[Array, Array]:
-        return from_keys(keys, self._floats), np.where(parents < 0, parents, self._nodes[parents])

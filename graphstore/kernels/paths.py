@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from graphstore import kernels
+from graphstore._threads import Spares
 from graphstore.kernels import structure
 from graphstore.kernels.arrays import UNREACHED, Array, ArrayGraph, Distances, tree_rows
 from graphstore.kernels.exact import FixedPoint
@@ -15,9 +16,7 @@ NO_KEY = 2**64 - 1
 
 
 class TreeSearch(Protocol):
-    """One thread's searcher."""
-
-    def __init__(self, graph: ArrayGraph) -> None: ...
+    """Threads may share any searcher of this module."""
 
     def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
         """The nodes reached from the sources, listed under the first source.
@@ -33,21 +32,21 @@ def from_keys(keys: Array, floats: bool) -> Array:
 class Dijkstra:
     def __init__(self, graph: ArrayGraph) -> None:
         self._rows, self._floats = graph.outward, graph.floats
-        self._search = kernels.compiled("dijkstra").Search(graph.n)
-        self._is_wanted = np.zeros(graph.n, np.uint8)
+        make, n = kernels.compiled("dijkstra").Search, graph.n
+        self._spares = Spares(lambda: (make(n), np.zeros(n, np.uint8)))
 
     def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
         wanted = sources[:0] if wanted is None else wanted
-        search = self._search
-        self._is_wanted[wanted] = True
-        count = search.run(*self._rows, sources, self._key(cutoff), self._is_wanted, len(wanted))
-        self._is_wanted[wanted] = False
-        if count == self._rows.n:
-            nodes = np.arange(count, dtype=np.int32)
-            keys, parents = search.keys.copy(), search.parents.copy()
-        else:
-            nodes = np.sort(search.order[:count])
-            keys, parents = search.keys.take(nodes), search.parents.take(nodes)
+        with self._spares.borrowed() as (search, is_wanted):
+            is_wanted[wanted] = True
+            count = search.run(*self._rows, sources, self._key(cutoff), is_wanted, len(wanted))
+            is_wanted[wanted] = False
+            if count == self._rows.n:
+                nodes = np.arange(count, dtype=np.int32)
+                keys, parents = search.keys.copy(), search.parents.copy()
+            else:
+                nodes = np.sort(search.order[:count])
+                keys, parents = search.keys.take(nodes), search.parents.take(nodes)
         return tree_rows(sources[0], nodes, from_keys(keys, self._floats), parents)
 
     def _key(self, cutoff: Any) -> int:

@@ -62,6 +62,12 @@ def _unsigned(column: Array) -> Array:
     return values.view(np.uint64)
 
 
+def runs(column: Array) -> Iterator[slice]:
+    """Each stretch of equal values."""
+    starts = np.flatnonzero(run_starts(column)).tolist()
+    return map(slice, starts, [*starts[1:], len(column)])
+
+
 def run_starts(*columns: Array) -> Array:
     """A mask of the rows that differ from the row above."""
     starts = np.zeros(len(columns[0]), bool)

@@ -52,6 +52,14 @@ def problems(db: Database, progress: Progress) -> list[str]:
     return []
 
 
+def rebuild_snapshots(db: Database) -> None:
+    with db.writing():
+        for info in registry.everything(db):
+            with db.reading():
+                snapshots.write(db, snapshots.from_rows(db, info))
+            registry.restamp(db, info.id)
+
+
 def _pages(db: Database) -> Iterator[str]:
     yield from (f"SQLite: {row[0]}" for row in db.rows("PRAGMA integrity_check") if row[0] != "ok")
 
@@ -76,9 +84,7 @@ def _contents(db: Database) -> Iterator[str]:
         for problem in list(_rows(db, info)) or _caches(db, info):
             yield f"graph {shown(info.name)}: {problem}"
     for result in results.everything(db):
-        query = "SELECT count(*) FROM {} WHERE result = ?"
-        rows = sum(db.value(query.format(view), [result.result]) for view in results.COLUMNS)
-        if rows != result.row_count:
+        if (rows := results.count_rows(db, result)) != result.row_count:
             yield f"result {shown(result.result)} has {rows:,} of its {result.row_count:,} rows"
 
 

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -48,6 +48,8 @@ class Database:
         self.read_only = read_only or not (self.path is None or files.is_writable(self.path))
         self.timeout = timeout
         self.lock = threading.RLock()
+        self.on_connect: Callable[[sqlite3.Connection], None] = lambda connection: None
+        self.function_error: BaseException | None = None  # The driver hides what a function raised.
         self._closed = False
         self._readers = self._writers = 0
         self._fingerprint: tuple[int, ...] | None = None  # Set while reading without locks.
@@ -112,7 +114,8 @@ class Database:
                 time.sleep(0.002)
 
     def translated(self, error: sqlite3.Error) -> BaseException:
-        return translated(error, self.label, self.timeout)
+        cause, self.function_error = self.function_error, None
+        return cause or translated(error, self.label, self.timeout)
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -233,6 +236,7 @@ class Database:
 
     def _configure(self, connection: sqlite3.Connection) -> None:
         connection.set_progress_handler(_let_signals_through, 1_000_000)
+        self.on_connect(connection)
         if self.path is None:
             from graphstore.storage import schema
 
@@ -276,6 +280,7 @@ class Database:
             self._connection, self._fingerprint = copy, None
             original.backup(copy)
         copy.set_progress_handler(_let_signals_through, 1_000_000)
+        self.on_connect(copy)
         self.rows("BEGIN")
         self._bring_up_to_date()
         self.rows("COMMIT")

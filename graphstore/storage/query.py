@@ -10,8 +10,7 @@ from graphstore.storage.database import Database, Parameters
 from graphstore.storage.failures import code_of
 
 _PRAGMAS_THAT_DESCRIBE = frozenset(
-    "foreign_key_check foreign_key_list index_info index_list index_xinfo integrity_check "
-    "quick_check table_info table_list table_xinfo".split()  # noqa: SIM905
+    ["foreign_key_check", "foreign_key_list", "index_info", "index_list", "index_xinfo", "integrity_check", "quick_check", "table_info", "table_list", "table_xinfo"]
 )
 _PRAGMAS_THAT_ACT = ("incremental_vacuum", "optimize", "shrink_memory", "wal_checkpoint")
 _HARMLESS = (
@@ -36,7 +35,9 @@ class _Guard:
         self._write = write
         self.refusal: Exception | None = None
 
-    def __call__(self, action: int, one: str | None, two: str | None, where: str | None, _: object) -> int:
+    def __call__(
+        self, action: int, one: str | None, two: str | None, where: str | None, _: object
+    ) -> int:
         self.refusal = self.refusal or self._objection(action, one or "", two or "", where)
         return sqlite3.SQLITE_DENY if self.refusal else sqlite3.SQLITE_OK
 

@@ -30,7 +30,10 @@ def for_kernels(weights: Array) -> Array:
             return for_kernels(weights.astype(np.int64))
         floats = weights.astype(np.float64)
         return floats if floats.tolist() == values else weights
-    if weights.dtype.kind == "i" and max(-int(weights.min(initial=0)), weights.max(initial=0)) < 2**31:
+    if (
+        weights.dtype.kind == "i"
+        and max(-int(weights.min(initial=0)), weights.max(initial=0)) < 2**31
+    ):
         return weights.astype(np.int32, copy=False)
     return weights
 

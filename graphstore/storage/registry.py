@@ -114,6 +114,11 @@ def create(db: Database, name: str, directed: bool) -> GraphInfo:
     return named(db, name)
 
 
+def copy_heading(db: Database, info: GraphInfo) -> None:
+    """List another store's graph in a scratch database, so that results can refer to it."""
+    db.rows(f"INSERT INTO _gs_graphs VALUES ({', '.join('?' * len(info))})", info)
+
+
 def record(
     db: Database, graph_id: int, change: Change, touched: Iterable[tuple[Any, Any]] = ()
 ) -> None:

@@ -1,4 +1,4 @@
-"""Emptying and dropping graphs, inside a transaction."""
+"""Emptying and dropping graphs, inside a transaction, and giving their space back."""
 
 from graphstore.storage import bulk, results
 from graphstore.storage.database import Database
@@ -42,3 +42,10 @@ def drop(db: Database, info: GraphInfo) -> int:
     db.rows("DELETE FROM _gs_caches WHERE graph_id = ?", [info.id])
     db.rows("DELETE FROM _gs_graphs WHERE id = ?", [info.id])
     return len(stored)
+
+
+def vacuum(db: Database) -> None:
+    """Rewrite the file without its free pages. This one runs outside a transaction."""
+    db.require_writable()
+    db.rows("VACUUM")
+    db.rows("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -88,6 +88,34 @@ def unused_name(db: Database, stem: str) -> str:
     return name
 
 
+def distance_row(db: Database, info: ResultInfo, source: Any, target: Any) -> Any:
+    """The distance and the parent that are stored for a pair, or None."""
+    select = "SELECT distance, parent FROM gs_distances"
+    rows = db.rows(
+        f"{select} WHERE result = ? AND source = ? AND target = ?", [info.result, source, target]
+    )
+    return rows[0] if rows else None
+
+
+def count_rows(db: Database, info: ResultInfo) -> int:
+    query = "SELECT count(*) FROM {} WHERE result = ?"
+    return sum(db.value(query.format(view), [info.result]) for view in COLUMNS)
+
+
+def column_types(db: Database, info: ResultInfo, view: str) -> list[set[str]]:
+    """SQLite's names for the types that occur in each column."""
+    types = ", ".join(f"typeof({column})" for column in COLUMNS[view])
+    rows = db.rows(f"SELECT DISTINCT {types} FROM {view} WHERE result = ?", [info.result])
+    return [{row[place] for row in rows} - {"null"} for place in range(len(COLUMNS[view]))]
+
+
+def tree_ends(db: Database, info: ResultInfo) -> Iterator[Any]:
+    """Each node that is an end of an edge in a spanning forest."""
+    select = "SELECT {} FROM _gs_tree_edges WHERE result_id = :id"
+    query = f"{select.format('source')} UNION {select.format('target')}"
+    return (row[0] for row in db.start(query, {"id": info.id}))
+
+
 def request_of(db: Database, info: ResultInfo) -> str:
     return str(db.value("SELECT request FROM _gs_results WHERE id = ?", [info.id]))
 

@@ -1,6 +1,6 @@
 """Reading a whole graph a page at a time, so that no lock is held between pages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from graphstore.storage.database import Database
@@ -49,9 +49,20 @@ def scan_edges(db: Database, graph_id: int, with_data: bool = False) -> Iterator
 
 def name_type(db: Database, graph_id: int) -> str | None:
     """SQLite's type for the graph's node names, if its first and its last agree on one."""
-    ends = (f"typeof((SELECT {end}(name) FROM _gs_nodes WHERE graph_id = :id))" for end in ("min", "max"))
-    first, last = db.rows(f"SELECT {', '.join(ends)}", {"id": graph_id})[0]
+    end = "typeof((SELECT {}(name) FROM _gs_nodes WHERE graph_id = :id))"
+    first, last = db.rows(f"SELECT {end.format('min')}, {end.format('max')}", {"id": graph_id})[0]
     return first if first == last else None
+
+
+def node_data(db: Database, graph_id: int, names: Sequence[Any]) -> list[str | None]:
+    query = "SELECT data FROM _gs_nodes WHERE graph_id = ? AND name = ?"
+    return [db.value(query, [graph_id, name]) for name in names]
+
+
+def name_types(db: Database, graph_id: int) -> set[str]:
+    """Every type that the graph's node names have."""
+    query = "SELECT DISTINCT typeof(name) FROM _gs_nodes WHERE graph_id = ?"
+    return {row[0] for row in db.rows(query, [graph_id])}
 
 
 def has_edge_data(db: Database, graph_id: int) -> bool:
@@ -60,8 +71,10 @@ def has_edge_data(db: Database, graph_id: int) -> bool:
     return bool(db.rows("SELECT 1 FROM _gs_edge_data LIMIT 1") and db.rows(query, [graph_id]))
 
 
-def count_lone_nodes(db: Database, graph_id: int) -> int:
-    query = """SELECT count(*) FROM _gs_nodes n WHERE graph_id = ?
+def lone_nodes(db: Database, graph_id: int) -> tuple[int, Any]:
+    """How many nodes have no edge, and the first of them."""
+    query = """SELECT count(*), min(name) FROM _gs_nodes n WHERE graph_id = ?
                AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE source = n.id)
                AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE target = n.id)"""
-    return int(db.value(query, [graph_id]))
+    number, first = db.rows(query, [graph_id])[0]
+    return number, first

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from graphstore import kernels
 from graphstore._messages import logger, shown
+from graphstore.edges import Edge
 from graphstore.errors import FileAccessError, GraphNotFoundError, StoreBusyError
+from graphstore.graphs import Graph
 from graphstore.kernels.arrays import Array, ArrayGraph, Csr, is_sound, offsets_of
+from graphstore.kernels.hierarchy import Hierarchy
 from graphstore.storage import caches, rebuild, registry
 from graphstore.storage.database import Database
 from graphstore.storage.node_table import NodeTable
@@ -25,6 +29,17 @@ class Snapshot:
     nodes: NodeTable
     arrays: ArrayGraph
     unsaved: bool = False
+    unsaved_index: Hierarchy | None = None
+
+    @property
+    def suits_kernels(self) -> bool:
+        return kernels.available() and self.arrays.edges.weights.dtype != object
+
+    def as_graph(self) -> Graph:
+        graph, edges, names = Graph(directed=self.arrays.directed), self.arrays.edges, self.nodes
+        ends = names.nodes(edges.sources()), names.nodes(edges.targets)
+        graph._add_all(names.names.tolist(), map(Edge, *ends, edges.weights.tolist()))
+        return graph
 
 
 class Writer:

@@ -1,0 +1,1 @@
+"""Pictures of graphs and results, with Matplotlib."""

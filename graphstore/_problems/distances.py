@@ -1,0 +1,205 @@
+"""The problems whose answer is a table of distances. All of them stream it, source by source."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from graphstore._problems import limits
+from graphstore._problems.catalogue import ALGORITHMS, Algorithm
+from graphstore._problems.searches import ClassSearch, tree_in, tree_of
+from graphstore._problems.solver import Solver
+from graphstore._routing import index
+from graphstore._threads import in_threads
+from graphstore.algorithms._dag import require_directed
+from graphstore.algorithms._dijkstra import NEEDS_BELLMAN_FORD
+from graphstore.algorithms._weights import refuse_negative
+from graphstore.kernels import paths
+from graphstore.kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, roots_of
+from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
+from graphstore.kernels.sorting import stable_order
+from graphstore.kernels.tables import Table
+from graphstore.storage.result_writer import Rows
+from graphstore.storage.results import DISTANCES
+
+_KERNELS: dict[str, Any] = {
+    "dijkstra": paths.Dijkstra,
+    "bellman-ford": paths.BellmanFord,
+    "dag-shortest-path": paths.Acyclic,
+    "johnson": paths.Johnson,
+    "floyd-warshall": paths.FloydWarshall,
+    "bfs": paths.BreadthFirst,
+}
+_BATCH_WORK = 2_000_000  # Nodes and edges that the searches of one batch may visit.
+_DENSE = 20  # Floyd-Warshall wins where more than one pair in this many has an edge.
+
+
+class SingleSource(Solver):
+    hierarchy: Hierarchy | None = None
+
+    def choose(self) -> Algorithm:
+        return ALGORITHMS["bellman-ford" if self.job.info.negative else "dijkstra"]
+
+    def prepare(self, compiled: bool) -> None:
+        job, name = self.job, self.algorithm.name
+        if name.startswith("dijkstra"):
+            refuse_negative(job.graph, NEEDS_BELLMAN_FORD)
+        if name == "dag-shortest-path":
+            require_directed(job.graph)
+        self.limit_rows()
+        self.hierarchy = None
+        if compiled and not self.by_name and self.could_use_index():
+            self.hierarchy = index.current(job.db, job.snapshot)
+
+    def limit_rows(self) -> None:
+        limits.refuse_many_rows(self.job, self.work(), self.algorithm.name == "bfs")
+
+    def could_use_index(self) -> bool:
+        request = self.job.request
+        return request.name == "sssp" and not (request.target is None and request.targets is None)
+
+    def work(self) -> Array:
+        """What is cut into batches."""
+        sources = self.job.numbers.sources
+        return np.arange(self.job.info.nodes, dtype=np.int32) if sources is None else sources
+
+    def kernel(self) -> Callable[[], Any]:
+        if self.hierarchy is not None:
+            self.ran = "contraction-hierarchy"
+            return partial(FromBothEnds, self.hierarchy)
+        return partial(_KERNELS[self.algorithm.name], self.job.snapshot.arrays)
+
+    def textbook(self) -> Any:
+        cls, floats = self.algorithm.textbook_class, bool(self.job.info.floats)
+        return ClassSearch(cls, self.graph_for_class(), self.job.nodes, floats)
+
+    def compiled(self) -> Iterator[Rows]:
+        means = self.job.means
+        return self.solve(self.table(self.kernel()), means.workers, means.cluster)
+
+    def reference(self) -> Iterator[Rows]:
+        return self.solve(self.table(self.textbook))
+
+    def read(self, instance: Any) -> Iterator[Rows]:
+        job = self.job
+        tree = tree_in(job.nodes, self.work()[0], instance, bool(job.info.floats))
+        return self.solve(self.table(lambda: SimpleNamespace(tree=lambda *_: tree)))
+
+    def table(self, make: Callable[[], Any]) -> Table:
+        numbers = self.job.numbers
+        return Table(make, self.job.request.cutoff, numbers.targets, numbers.target)
+
+    def solve(self, table: Table, workers: int = 1, cluster: Any = None) -> Iterator[Rows]:
+        job, work = self.job, self.work()
+        size = max(1, min(self.batch_size(), len(work) // (8 * workers)))
+        batches = [work[start : start + size] for start in range(0, len(work), size)]
+        if cluster is None:
+            table.search  # noqa: B018  (Made once, before the threads ask for it.)
+            solved = in_threads(table.rows, batches, workers if len(batches) > 1 else 1)
+        else:
+            from graphstore._problems.cluster import on_cluster
+
+            solved = on_cluster(table, batches, cluster)
+        with closing(solved):
+            for done, rows in enumerate(solved, 1):
+                if table.path_to is not None and len(work) == 1 and len(rows.targets):
+                    self.value = rows.distances[rows.targets == table.path_to].item()
+                yield Rows(DISTANCES, rows)
+                if len(batches) > 1:
+                    job.means.progress("Searching", min(done * size, len(work)), len(work))
+
+    def batch_size(self) -> int:
+        return _BATCH_WORK // (1 + self.job.info.nodes + self.job.info.edges)
+
+
+class Breadth(SingleSource):
+    def choose(self) -> Algorithm:
+        return ALGORITHMS["bfs"]
+
+
+class Depth(SingleSource):
+    def choose(self) -> Algorithm:
+        return ALGORITHMS["dfs"]
+
+
+class AllPairs(SingleSource):
+    def choose(self) -> Algorithm:
+        info = self.job.info
+        dense = info.edges * (2 - info.directed) * _DENSE > info.nodes**2
+        whole = self.job.request.cutoff is None and self.job.means.cluster is None
+        return ALGORITHMS["floyd-warshall" if dense and whole else "johnson"]
+
+    def kernel(self) -> Callable[[], Any]:
+        if self.algorithm.name == "johnson" and not self.job.info.negative:
+            return partial(paths.Dijkstra, self.job.snapshot.arrays)  # Every height is 0.
+        return super().kernel()
+
+    def reference(self) -> Iterator[Rows]:
+        return self.read(self.algorithm.textbook_class(self.graph_for_class()))
+
+    def read(self, instance: Any) -> Iterator[Rows]:
+        return self.rows_of(instance._trees())
+
+    def rows_of(self, trees: Iterable[tuple[Any, Any, Any]]) -> Iterator[Rows]:
+        job, table = self.job, self.table(object)
+        for source, distance, parent in trees:
+            number = job.nodes.number(source)
+            tree = tree_of(job.nodes, number, distance, parent, bool(job.info.floats))
+            yield Rows(DISTANCES, table.selected(tree))
+            job.means.progress("Searching", number + 1, job.info.nodes)
+
+
+class Nearest(SingleSource):
+    """One search from all sources at once. Each node goes under the root of its path."""
+
+    def limit_rows(self) -> None:
+        """There is at most a row for each node."""
+
+    def solve(self, table: Table, workers: int = 1, cluster: Any = None) -> Iterator[Rows]:
+        tree: Distances = table.search.tree(self.work(), table.cutoff, table.targets)
+        parents = np.full(self.job.info.nodes, NO_PARENT, np.int32)
+        parents[tree.targets] = tree.parents
+        rows = table.selected(tree._replace(sources=roots_of(parents)[tree.targets]))
+        yield Rows(DISTANCES, rows.where(stable_order(rows.sources)))
+
+
+class Pairs(SingleSource):
+    def limit_rows(self) -> None:
+        limits.refuse_rows(self.job, len(self.work()), "up to")
+
+    def could_use_index(self) -> bool:
+        return True
+
+    def work(self) -> Array:
+        assert self.job.numbers.pairs is not None
+        return self.job.numbers.pairs
+
+    def kernel(self) -> Callable[[], Any]:
+        arrays = self.job.snapshot.arrays
+        if self.hierarchy is not None:
+            return super().kernel()
+        if can_route(arrays) and not trees_are_faster(self.work()[:, 0]):
+            self.ran = "bidirectional-dijkstra"
+            return partial(_from_both_ends, arrays)
+        return partial(_from_the_source, super().kernel(), arrays.negative)
+
+    def textbook(self) -> Any:
+        return FromTheSource(super().textbook(), bool(self.job.info.negative))
+
+    def batch_size(self) -> int:
+        if self.hierarchy is not None and self.hierarchy.is_deep:
+            return 10_000
+        sources = len(np.unique(self.work()[:, 0]))
+        return max(1, super().batch_size()) * max(4, len(self.work()) // max(sources, 1))
+
+
+def _from_both_ends(arrays: ArrayGraph) -> FromBothEnds:
+    return FromBothEnds(Hierarchy.flat(arrays))
+
+
+def _from_the_source(make: Callable[[], paths.TreeSearch], whole_trees: bool) -> FromTheSource:
+    return FromTheSource(make(), whole_trees)

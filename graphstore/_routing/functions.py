@@ -1,0 +1,99 @@
+"""`gs_distance` and `gs_path`, the SQL functions."""
+
+import json
+import sqlite3
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from graphstore._messages import logger
+from graphstore._values import Spelled
+from graphstore.errors import MigrationError, NodeNotFoundError, NotAStoreError
+from graphstore.storage import migrate
+from graphstore.storage.database import Database
+from graphstore.storage.names import decoded, to_json
+
+if TYPE_CHECKING:
+    from graphstore._routing.router import Router
+
+
+class Functions:
+    """The functions of one connection. `last_error` is what the latest failed call raised."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._routers: dict[str, Router] = {}
+        self.last_error: BaseException | None = None
+
+    def _distance(self, graph: str, source: Any, target: Any) -> Any:
+        return _asked(self._router(graph).distance, source, target)
+
+    def _path(self, graph: str, source: Any, target: Any) -> str | None:
+        path = _asked(self._router(graph).path, source, target)
+        return None if path is None else json.dumps(to_json(path), separators=(",", ":"))
+
+    def _router(self, graph: str) -> "Router":
+        if graph not in self._routers:
+            from graphstore._routing.router import Router
+
+            version = self._db.version()
+            if version is None:
+                raise NotAStoreError(f"{self._db.label} holds no graphs")
+            if version != migrate.REVISIONS[-1]:
+                raise MigrationError("this store has an older format; GraphStore(path) upgrades it")
+            self._routers[graph] = Router(self._db, graph, may_write=False)
+        return self._routers[graph]
+
+
+def _asked(question: Callable[[Any, Any], Any], source: Any, target: Any) -> Any:
+    """A user's column may hold 7 where the graph has "7", or the other way round."""
+    try:
+        return question(decoded(source), decoded(target))
+    except NodeNotFoundError as error:
+        ends = [
+            [decoded(end), *([Spelled(end)] if type(end) is str else [str(end)])]
+            for end in (source, target)
+        ]
+        for one, other in ((0, 1), (1, 0), (1, 1)):
+            with suppress(NodeNotFoundError):
+                return question(ends[0][one], ends[1][other])
+        raise error from None
+
+
+def _install(connection: sqlite3.Connection, functions: Functions, loud: bool) -> None:
+    def function(method: Callable[..., Any]) -> Callable[..., Any]:
+        def call(graph: Any, source: Any, target: Any) -> Any:
+            if graph is None or source is None or target is None:
+                return None
+            try:
+                return method(functions, graph, source, target)
+            except BaseException as error:
+                functions.last_error = functions._db.function_error = error
+                if loud:
+                    logger.error("%s", error)
+                raise
+
+        return call
+
+    connection.create_function("gs_distance", 3, function(Functions._distance))
+    connection.create_function("gs_path", 3, function(Functions._path))
+
+
+def for_store(db: Database) -> Functions:
+    """Give each connection of `db` the functions, for as long as the returned object lives."""
+    functions = Functions(db)
+    weak = weakref.proxy(functions)  # The collector cannot see a cycle that runs through SQLite.
+    db.on_connect = lambda connection: _install(connection, weak, loud=False)
+    return functions
+
+
+def register(connection: sqlite3.Connection) -> Functions:
+    """Add `gs_distance` and `gs_path` to your own connection to a store.
+
+    Python's `sqlite3` reports every failure of a function in the same words. The cause is logged,
+    and kept as `last_error` on the object returned.
+    """
+    functions = Functions(Database.borrow(connection))
+    _install(connection, functions, loud=True)
+    return functions

@@ -1,0 +1,75 @@
+"""Building a graph's routing index, and finding the one that is current."""
+
+import time
+from contextlib import suppress
+
+from graphstore import errors, kernels
+from graphstore._messages import Progress, logger, no_progress, shown
+from graphstore._routing.summary import IndexSummary
+from graphstore.algorithms._weights import refuse_negative
+from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.storage import caches, registry, routing_index, snapshots
+from graphstore.storage.database import Database
+from graphstore.storage.graph import SQLiteGraph
+from graphstore.storage.snapshots import Snapshot
+
+
+def build(db: Database, graph: str, progress: Progress) -> IndexSummary:
+    started = time.perf_counter()
+    db.require_writable()
+    if not kernels.available():
+        raise errors.MissingDependencyError(kernels.MISSING)
+    with db.reading():
+        info = registry.named(db, graph)
+        refuse_negative(SQLiteGraph._stored(db, info), "a routing index cannot hold it")
+        snapshot = snapshots.read(db, info)
+    if not (snapshot.suits_kernels and can_route(snapshot.arrays)):
+        raise errors.WeightOverflowError("these weights are too large for a routing index")
+    hierarchy = _built(snapshot, progress)
+    _store(db, snapshot, hierarchy)
+    snapshots.save_if_easy(db, snapshot)
+    seconds = time.perf_counter() - started
+    return IndexSummary(graph, info.nodes, hierarchy.core, hierarchy.shortcuts, seconds)
+
+
+def current(db: Database, snapshot: Snapshot) -> Hierarchy | None:
+    """The index for this snapshot, if it has one. Call it within the same `db.reading()`.
+
+    A damaged index is built anew, and `save_if_easy` then stores it.
+    """
+    if not (snapshot.suits_kernels and can_route(snapshot.arrays)):
+        return None
+    try:
+        return routing_index.read(db, snapshot.info)
+    except caches.Damaged:
+        name = shown(snapshot.info.name)
+        if db.read_only:
+            logger.warning("the routing index of graph %s is damaged, and is ignored", name)
+            return None
+        logger.warning("the routing index of graph %s is damaged; rebuilding it", name)
+        snapshot.unsaved_index = _built(snapshot, no_progress)
+        return snapshot.unsaved_index
+
+
+def save_if_easy(db: Database, snapshot: Snapshot) -> None:
+    """Store the snapshot and the index, if they were rebuilt, unless that would mean waiting."""
+    snapshots.save_if_easy(db, snapshot)
+    with db.lock:
+        if snapshot.unsaved_index is not None and not db.busy_here:
+            with suppress(errors.GraphStoreError), db.impatient():
+                _store(db, snapshot, snapshot.unsaved_index)
+
+
+def _built(snapshot: Snapshot, progress: Progress) -> Hierarchy:
+    nodes = snapshot.info.nodes
+    return Hierarchy.build(snapshot.arrays, lambda done: progress("Contracting", done, nodes))
+
+
+def _store(db: Database, snapshot: Snapshot, hierarchy: Hierarchy) -> None:
+    info = snapshot.info
+    with db.writing():
+        if registry.current(db, info.id, info.name).revision != info.revision:
+            raise errors.StoreBusyError(
+                f"graph {shown(info.name)} changed while its index was built; try again"
+            )
+        routing_index.write(db, info, hierarchy)

@@ -1,0 +1,153 @@
+"""Many point-to-point queries on one graph."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphstore import kernels
+from graphstore._messages import shown
+from graphstore._problems.searches import AnySearch
+from graphstore._problems.solver import explained
+from graphstore._routing import index
+from graphstore._threads import checked_workers, in_threads
+from graphstore._values import Node, Weight
+from graphstore.errors import UsageError
+from graphstore.kernels.arrays import Array, Distances
+from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
+from graphstore.storage import registry, snapshots
+from graphstore.storage.database import Database
+
+
+class Step(NamedTuple):
+    """An edge of a path, and the length of the path up to its end."""
+
+    source: Node
+    target: Node
+    weight: Weight
+    distance: Weight
+
+
+class _Revision:
+    """All that answers queries on one state of the graph."""
+
+    def __init__(self, db: Database, graph: str) -> None:
+        with db.reading():
+            self.snapshot = snapshots.read(db, registry.named(db, graph))
+            self.hierarchy = index.current(db, self.snapshot)
+        self.nodes, self.stamp = self.snapshot.nodes, self.snapshot.info.stamp
+        self.both_ends = self.snapshot.suits_kernels and can_route(self.snapshot.arrays)
+        if not kernels.available():
+            kernels.say_once_why_slow()
+
+    @cached_property
+    def search(self) -> FromBothEnds | FromTheSource:
+        if not self.both_ends:
+            return self.trees
+        return FromBothEnds(self.hierarchy or Hierarchy.flat(self.snapshot.arrays))
+
+    @cached_property
+    def trees(self) -> FromTheSource:
+        return FromTheSource(AnySearch(self.snapshot), bool(self.snapshot.info.negative))
+
+    def path(self, source: Node, target: Node) -> Distances:
+        with explained(self.nodes):
+            return self.search.path(self.nodes.number(source), self.nodes.number(target))
+
+
+class Router:
+    """Shortest paths between pairs of nodes. `GraphStore.router` makes one.
+
+    It holds the graph's arrays, and its routing index if that is current. Every call first checks
+    that the graph has not changed, in any process. Threads may share a router.
+    """
+
+    def __init__(self, db: Database, graph: str, *, may_write: bool = True) -> None:
+        self._db, self._graph, self._may_write = db, graph, may_write
+        self._revision = self._read()
+
+    def __repr__(self) -> str:
+        index = "with" if self._revision.hierarchy else "without"
+        return f"<Router on {shown(self._graph)}, {index} an index>"
+
+    @property
+    def indexed(self) -> bool:
+        """Whether a routing index answers the queries."""
+        return self._current().hierarchy is not None
+
+    def distance(self, source: Node, target: Node) -> Weight | None:
+        """The length of a shortest path, or None where there is no path."""
+        revision = self._current()
+        ends = revision.nodes.number(source), revision.nodes.number(target)
+        distance: Weight | None
+        if revision.both_ends:  # This search cannot fail, and its microseconds count.
+            distance = revision.search.distance(*ends)
+            return distance
+        with explained(revision.nodes):
+            distance = revision.search.distance(*ends)
+        return distance
+
+    def path(self, source: Node, target: Node) -> list[Node] | None:
+        """The nodes of a shortest path, both ends included, or None."""
+        return self.route(source, target)[1]
+
+    def route(self, source: Node, target: Node) -> tuple[Weight | None, list[Node] | None]:
+        """The distance and the path, from one search."""
+        revision = self._current()
+        rows = revision.path(source, target)
+        if not len(rows.targets):
+            return None, None
+        return rows.distances.item(-1), revision.nodes.nodes(rows.targets)
+
+    def steps(self, source: Node, target: Node) -> list[Step] | None:
+        """The edges of a shortest path, as (source, target, weight, distance so far), or None."""
+        revision = self._current()
+        rows = revision.path(source, target)
+        if not len(rows.targets):
+            return None
+        tails, heads, graph = rows.targets[:-1], rows.targets[1:], revision.snapshot.arrays
+        stored = (tails, heads) if graph.directed else np.sort([tails, heads], axis=0)
+        weights = graph.edges.weights[graph.edges.find(*stored)].tolist()
+        ends = revision.nodes.nodes(tails), revision.nodes.nodes(heads)
+        return list(map(Step, *ends, weights, rows.distances[1:].tolist()))
+
+    def distances(
+        self, sources: Iterable[Node], targets: Iterable[Node], *, workers: int | None = None
+    ) -> list[Weight | None]:
+        """The distance from each source to the target in the same place, on every core."""
+        revision = self._current()
+        starts, ends = revision.nodes.numbers(sources), revision.nodes.numbers(targets)
+        if len(starts) != len(ends):
+            raise UsageError(f"there are {len(starts):,} sources for {len(ends):,} targets")
+        workers = checked_workers(workers)
+        search, size = revision.search, 2000
+        order = np.argsort(starts, kind="stable")  # Searches from one place share its memory.
+        if revision.hierarchy is None or not revision.hierarchy.is_deep:
+            size = 16
+            if trees_are_faster(starts) or not revision.both_ends:
+                search, size = revision.trees, max(1, len(starts) // (8 * workers))
+
+        def solve(batch: Array) -> tuple[Array, Array]:
+            return search.distances(starts[batch], ends[batch])
+
+        batches = [order[start : start + size] for start in range(0, len(order), size)]
+        answers: Any = np.empty(len(order), object)
+        with explained(revision.nodes):
+            solved = in_threads(solve, batches, workers if len(batches) > 1 else 1)
+            for batch, (distances, found) in zip(batches, solved, strict=True):
+                answers[batch[found]] = distances[found]
+        return list(answers.tolist())
+
+    def _current(self) -> _Revision:
+        revision = self._revision
+        if registry.stamp_of(self._db, self._graph) != revision.stamp:
+            revision = self._revision = self._read()
+        return revision
+
+    def _read(self) -> _Revision:
+        revision = _Revision(self._db, self._graph)
+        if self._may_write:
+            index.save_if_easy(self._db, revision.snapshot)
+        return revision

@@ -1,0 +1,28 @@
+"""What building a routing index achieved."""
+
+from dataclasses import dataclass
+
+from graphstore._messages import count
+
+
+@dataclass(frozen=True)
+class IndexSummary:
+    """`str()` gives it as `graphstore index` prints it."""
+
+    graph: str
+    nodes: int
+    contracted: int
+    shortcuts: int
+    seconds: float
+
+    def __str__(self) -> str:
+        text = (
+            f"Indexed {self.graph!r} in {self.seconds:.2f} s: {self.contracted:,} of "
+            f"{count(self.nodes, 'node')} contracted, {count(self.shortcuts, 'shortcut')}"
+        )
+        if self.nodes - self.contracted > max(self.nodes // 100, 100):
+            text += (
+                f"\nThe other {self.nodes - self.contracted:,} are too well connected to contract. "
+                "Routes stay exact, but gain less."
+            )
+        return text

@@ -1,0 +1,65 @@
+"""The commands, in the order of the help text."""
+
+from typing import Annotated
+
+import typer
+
+from graphstore import __version__, kernels
+from graphstore.cli import loading, reading, routing, running, upkeep
+from graphstore.cli.session import reported
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+_DASHED = (reading.sql, routing.path)  # An argument may be a negative node, or an SQL comment.
+
+for _command in (
+    loading.load,
+    running.run,
+    reading.sql,
+    routing.path,
+    routing.index,
+    reading.graphs,
+    reading.results,
+    running.algorithms,
+    reading.show,
+    running.verify,
+    running.refresh,
+    reading.export,
+    reading.plot,
+    loading.generate,
+    upkeep.drop,
+    upkeep.check,
+    upkeep.backup,
+    upkeep.vacuum,
+):
+    _settings = {"ignore_unknown_options": _command in _DASHED}
+    app.command(context_settings=_settings)(reported(_command))
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        state = "compiled" if kernels.available() else "not compiled, so the slower classes run"
+        print(f"graphstore {__version__} (kernels {state})")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+def _graphstore(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_version,
+            is_eager=True,
+            help="Show the version, and whether the kernels are compiled.",
+        ),
+    ] = False,
+) -> None:
+    """A graph database in one SQLite file.
+
+    \b
+    Example:
+      graphstore load city.db roads roads.csv
+      graphstore run city.db roads sssp --source 1 --name from_1
+      graphstore sql city.db "SELECT max(distance) FROM gs_distances"
+    """

@@ -1,0 +1,126 @@
+"""The commands that make a graph."""
+
+from typing import Annotated, Any
+
+from graphstore._messages import count
+from graphstore.cli import options as shared
+from graphstore.cli.options import Format, argument, flag, number, option
+from graphstore.cli.printing import print_outcome
+from graphstore.cli.session import opened, progress_bar
+from graphstore.storage.database import DEFAULT_TIMEOUT
+from graphstore.storage.graph import SQLiteGraph
+
+_Text = str | None
+_FORMATS = (
+    "text, dimacs, matrix-market, konect, metis, parquet, jsonl, graphml, gml, pajek or "
+    "networkx-edgelist, if the content does not show it."
+)
+_KINDS = "path, cycle, complete, grid, tree, random, connected, bipartite, dag or flow-network."
+_Directed = Annotated[bool | None, flag("--directed/--undirected", "Whether edges are one-way.")]
+
+
+def load(
+    db: shared.Db,
+    graph: shared.GraphName,
+    files: Annotated[
+        list[str] | None, argument("[FILE]...", "The edges; - is standard input.")
+    ] = None,
+    directed: _Directed = None,
+    replace: shared.ReplaceGraph = False,
+    append: Annotated[bool, flag("--append", "Add to the graph if it exists.")] = False,
+    dry_run: Annotated[bool, flag("--dry-run", "Show what is understood; store nothing.")] = False,
+    query: Annotated[_Text, option("--query", "SQL", "Read edges from DB itself.")] = None,
+    source_col: Annotated[
+        _Text, option("--source-col", "COL", "A name, or a number from 1.")
+    ] = None,
+    target_col: Annotated[
+        _Text, option("--target-col", "COL", "A name, or a number from 1.")
+    ] = None,
+    weight_col: Annotated[
+        _Text, option("--weight-col", "COL", "A name, or a number from 1.")
+    ] = None,
+    unweighted: Annotated[bool, flag("--unweighted", "Give every edge the weight 1.")] = False,
+    keep: Annotated[
+        list[str] | None, option("--keep", "COL", "Store it in `data`; repeatable.")
+    ] = None,
+    keep_all: Annotated[bool, flag("--keep-all", "Store all other columns in `data`.")] = False,
+    nodes: Annotated[_Text, option("--nodes", "FILE", "Nodes and their attributes.")] = None,
+    node_col: Annotated[
+        _Text, option("--node-col", "COL", "The names in the --nodes file.")
+    ] = None,
+    node_type: Annotated[_Text, option("--node-type", "TYPE", "auto, int or text.")] = None,
+    duplicates: Annotated[
+        _Text, option("--duplicates", "RULE", "min (the default), max, sum, first, last or error.")
+    ] = None,
+    skip_bad_rows: Annotated[bool, flag("--skip-bad-rows", "List them in gs_load_notes.")] = False,
+    input_format: Annotated[_Text, option("--input-format", "NAME", _FORMATS)] = None,
+    header: Annotated[
+        bool | None, flag("--header/--no-header", "Whether a row names the columns.")
+    ] = None,
+    separator: Annotated[
+        _Text, option("--separator", "SIGN", "A character, tab or blanks.")
+    ] = None,
+    decimal: Annotated[_Text, option("--decimal", "SIGN", "The decimal mark: '.' or ','.")] = None,
+    encoding: Annotated[_Text, option("--encoding", "NAME", "Such as cp1252 or utf-16.")] = None,
+    skip_lines: Annotated[int, option("--skip-lines", "N", "Pass over the first lines.")] = 0,
+    raw: Annotated[bool, flag("--raw", "Keep an apostrophe before a formula.")] = False,
+    format: shared.OutputFormat = Format.table,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Load edges into a graph.
+
+    DB is created if it is missing. The summary says what was understood. A load that fails
+    changes nothing.
+
+    \b
+    Example:
+      graphstore load city.db roads roads.csv --undirected --weight-col minutes
+    """
+    options = dict(locals())
+    for name in ("db", "graph", "files", "format", "timeout"):
+        del options[name]
+    with opened(db, timeout) as store:
+        with progress_bar() as progress:
+            loaded = store.load(graph, files or None, progress=progress, **options)
+        print_outcome(loaded.load_summary, _row_of(loaded), format)
+
+
+def generate(
+    db: shared.Db,
+    graph: shared.GraphName,
+    kind: Annotated[str, argument("KIND", _KINDS)],
+    nodes: Annotated[int, option("--nodes", "N", "How many nodes, numbered from 0.", "-n")] = 100,
+    edges: Annotated[
+        int | None, option("--edges", "M", "For a random kind; 4 N if left out.", "-m")
+    ] = None,
+    split: Annotated[
+        int | None, option("--split", "N", "A grid's width, or a left side's size.")
+    ] = None,
+    weights: Annotated[
+        tuple[str, str], option("--weights", "LOW HIGH", "Drawn uniformly; integers if both are.")
+    ] = ("1", "1"),
+    directed: _Directed = None,
+    seed: Annotated[int, option("--seed", "N", "The same seed gives the same graph.")] = 0,
+    replace: shared.ReplaceGraph = False,
+    format: shared.OutputFormat = Format.table,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Store a generated graph.
+
+    DB is created if it is missing. The graph is undirected, unless it is a dag or a flow-network.
+
+    \b
+    Example:
+      graphstore generate toy.db maze grid --nodes 400 --weights 1 9 --seed 7
+    """
+    bounds = tuple(number(text, "--weights") for text in weights)
+    shape = {"edges": edges, "split": split, "weights": bounds, "directed": directed, "seed": seed}
+    with opened(db, timeout) as store:
+        made = store.generate(graph, kind, nodes, replace=replace, **shape)
+        summary = f"Generated {graph!r}: {count(made.v(), 'node')}, {count(made.e(), 'edge')}"
+        print_outcome(summary, _row_of(made), format)
+
+
+def _row_of(graph: SQLiteGraph) -> dict[str, Any]:
+    counts = {"nodes": graph.v(), "edges": graph.e(), "revision": graph.revision}
+    return {"graph": graph.name, "directed": int(graph.is_directed()), **counts}

@@ -1,0 +1,22 @@
+"""The entry point. It imports little, so that Ctrl-C is quiet from the first moment."""
+
+import gc
+import io
+import os
+import sys
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy starts faster, and none is used.
+    gc.set_threshold(200_000)  # Imports and rows make many objects, and hardly any garbage.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    try:
+        from graphstore.cli.app import app
+
+        app(prog_name="graphstore")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        gc.freeze()  # Spares the collections that the interpreter runs as it ends.

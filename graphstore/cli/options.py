@@ -1,0 +1,53 @@
+"""The arguments and options that several commands share."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from graphstore._messages import shown
+from graphstore.errors import UsageError
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    tsv = "tsv"
+    json = "json"
+    jsonl = "jsonl"
+
+
+def option(name: str, metavar: str, help: str, *more_names: str, **settings: Any) -> Any:
+    return typer.Option(name, *more_names, metavar=metavar, help=help, **settings)
+
+
+def flag(name: str, help: str) -> Any:
+    return typer.Option(name, help=help, show_default=False)
+
+
+def argument(metavar: str, help: str, **settings: Any) -> Any:
+    return typer.Argument(metavar=metavar, help=help, show_default=False, **settings)
+
+
+def number(text: str, name: str) -> int | float:
+    """An option's value, which stays an integer if it is written as one."""
+    try:
+        return int(text) if text.lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        raise UsageError(f"{name} takes a number, not {shown(text)}") from None
+
+
+Db = Annotated[str, argument("DB", "The SQLite file.")]
+GraphName = Annotated[str, argument("GRAPH", "The graph's name.")]
+ResultName = Annotated[str, argument("RESULT", "The result's name.")]
+WhichGraph = Annotated[str | None, option("--graph", "GRAPH", "A graph's name.")]
+WhichResult = Annotated[str | None, option("--result", "RESULT", "A result's name.")]
+OutputFormat = Annotated[Format, typer.Option("--format", help="How to print.")]
+Raw = Annotated[bool, flag("--raw", "In CSV and TSV, put no apostrophe before a formula.")]
+View = Annotated[str | None, option("--view", "VIEW", "For a flow, gs_node_values gives the cut.")]
+ReplaceFile = Annotated[bool, flag("--replace", "Overwrite the file if it exists.")]
+ReplaceGraph = Annotated[bool, flag("--replace", "Overwrite the graph; its results turn stale.")]
+Timeout = Annotated[
+    float,
+    option("--timeout", "SECONDS", "How long to wait for a lock.", envvar="GRAPHSTORE_TIMEOUT"),
+]

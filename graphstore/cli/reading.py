@@ -1,0 +1,203 @@
+"""The commands that show what a store holds."""
+
+import re
+from itertools import islice
+from typing import Annotated, Any
+
+from graphstore._messages import count, shown, shown_path
+from graphstore._result import Result
+from graphstore._values import INT64_MAX, PLAIN_INTEGER, Spelled
+from graphstore.cli import options as shared
+from graphstore.cli.options import Format, argument, flag, option
+from graphstore.cli.printing import print_rows, say, standard_output
+from graphstore.cli.session import opened, progress_bar
+from graphstore.errors import UsageError
+from graphstore.storage.database import DEFAULT_TIMEOUT
+from graphstore.storage.results import COLUMNS
+
+_PARAMETER = "Fills :NAME; repeatable. A plain number is a number, unless it is in 'quotes'."
+_FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
+
+
+def sql(
+    db: shared.Db,
+    query: Annotated[str, argument("QUERY", "One statement; with --write, several.")],
+    parameters: Annotated[
+        list[str] | None, option("--param", "NAME=VALUE", _PARAMETER, "-p")
+    ] = None,
+    write: Annotated[bool, flag("--write", "Allow changes to your own tables.")] = False,
+    format: shared.OutputFormat = Format.table,
+    raw: shared.Raw = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Run SQL.
+
+    Beside the gs_ views, there are gs_distance(graph, source, target) and gs_path(graph, source,
+    target). Without --write, nothing can be changed.
+
+    \b
+    Example:
+      graphstore sql city.db "SELECT * FROM gs_distances WHERE target = :node" -p node=99
+    """
+    values = dict(map(_parameter, parameters or ()))
+    with opened(db, timeout) as store:
+        if write:  # Its rows are printed once it has committed.
+            rows = store.sql(query, values, write=True)
+            if rows.columns:
+                print_rows(rows.columns, rows, format, raw)
+            return
+        with store.cursor(query, values) as cursor:
+            if cursor.description:
+                print_rows([column[0] for column in cursor.description], cursor, format, raw)
+
+
+def _parameter(given: str) -> tuple[str, Any]:
+    name, equals, text = given.partition("=")
+    if not (name and equals):
+        raise UsageError(f"-p takes NAME=VALUE, not {shown(given)}")
+    value: Any = text
+    if PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= INT64_MAX:
+        value = int(text)
+    elif re.fullmatch(r"-?(0|[1-9][0-9]*)\.[0-9]+([eE][-+]?[0-9]+)?", text):
+        value = float(text)
+    elif re.fullmatch(r"'[-+.eE0-9]+'", text):
+        value = text[1:-1]
+    return name.lstrip(":"), value
+
+
+def graphs(
+    db: shared.Db,
+    format: shared.OutputFormat = Format.table,
+    raw: shared.Raw = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """List the graphs.
+
+    \b
+    Example:
+      graphstore graphs city.db
+    """
+    _print_view(db, "SELECT * FROM gs_graphs ORDER BY graph", format, raw, timeout)
+
+
+def results(
+    db: shared.Db,
+    format: shared.OutputFormat = Format.table,
+    raw: shared.Raw = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """List the results.
+
+    The table leaves out revision, created_at and seconds; the other formats have every column.
+
+    \b
+    Example:
+      graphstore results city.db --format json
+    """
+    few = "result, graph, kind, algorithm, engine, parameters, stale, value, row_count"
+    query = f"SELECT {few if format == Format.table else '*'} FROM gs_results ORDER BY result"
+    _print_view(db, query, format, raw, timeout)
+
+
+def _print_view(db: str, query: str, format: Format, raw: bool, timeout: float) -> None:
+    with opened(db, timeout) as store:
+        store.graphs()  # Says so if the file holds no store.
+        rows = store.sql(query)
+    print_rows(rows.columns, rows, format, raw)
+
+
+def show(
+    db: shared.Db,
+    result: shared.ResultName,
+    limit: Annotated[int | None, option("--limit", "N", "Only the first rows.", min=0)] = None,
+    view: shared.View = None,
+    format: shared.OutputFormat = Format.table,
+    raw: shared.Raw = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Print a result's rows.
+
+    \b
+    Example:
+      graphstore show city.db from_1 --limit 10
+    """
+    with opened(db, timeout) as store:
+        print_result(store.result(result), view, limit, format, raw)
+
+
+def print_result(
+    result: Result, view: str | None, limit: int | None, format: Format, raw: bool
+) -> None:
+    result._warn_if_stale()
+    print_rows(COLUMNS[result._view(view)], islice(result._stored_rows(view), limit), format, raw)
+
+
+def export(
+    db: shared.Db,
+    output: Annotated[str, option("--output", "FILE", "The file; - is standard output.", "-o")],
+    graph: shared.WhichGraph = None,
+    result: shared.WhichResult = None,
+    format: Annotated[str | None, option("--format", "FORMAT", _FORMATS)] = None,
+    nodes: Annotated[bool, flag("--nodes", "Export a graph's nodes, not its edges.")] = False,
+    view: shared.View = None,
+    raw: shared.Raw = False,
+    replace: shared.ReplaceFile = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Write a graph or a result to a file.
+
+    GraphML and DOT take a graph or a spanning tree. A note says what the format cannot hold.
+
+    \b
+    Example:
+      graphstore export city.db --result from_1 -o from_1.parquet
+    """
+    options = {"format": format, "nodes": nodes, "view": view, "raw": raw, "replace": replace}
+    with opened(db, timeout) as store:
+        if output == "-":
+            store.export(standard_output(), graph=graph, result=result, **options)
+            return
+        with progress_bar() as progress:
+            rows = store.export(output, graph=graph, result=result, progress=progress, **options)
+    say(f"Wrote {count(rows, 'row')} to {shown_path(output)}")
+
+
+def plot(
+    db: shared.Db,
+    graph: shared.GraphName,
+    output: Annotated[str, option("--output", "FILE", "A .png or .svg file.", "-o")],
+    result: shared.WhichResult = None,
+    route: Annotated[
+        tuple[str, str] | None, option("--path", "FROM TO", "Draw this route.")
+    ] = None,
+    around: Annotated[str | None, option("--around", "NODE", "Only its neighbourhood.")] = None,
+    hops: Annotated[int, option("--hops", "N", "How far that reaches.", min=1)] = 2,
+    histogram: Annotated[
+        bool, flag("--histogram", "Chart the result's values, or weights.")
+    ] = False,
+    title: Annotated[str | None, option("--title", "TEXT", "The picture's title.")] = None,
+    replace: shared.ReplaceFile = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Draw a graph, a result or a route.
+
+    Nodes lie at their stored x and y, or longitude and latitude, and are otherwise laid out.
+
+    \b
+    Example:
+      graphstore plot city.db roads --result from_1 -o from_1.png
+    """
+    with opened(db, timeout) as store, progress_bar() as progress:
+        progress("Drawing", 0, None)
+        store.plot(
+            graph,
+            output,
+            result=result,
+            route=route and tuple(map(Spelled, route)),
+            around=None if around is None else Spelled(around),
+            hops=hops,
+            histogram=histogram,
+            title=title,
+            replace=replace,
+        )
+    say(f"Wrote {shown_path(output)}")

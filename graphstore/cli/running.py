@@ -1,0 +1,182 @@
+"""The commands that run algorithms and look after their results."""
+
+from typing import Annotated, Any
+
+import typer
+
+from graphstore._messages import count, shown, shown_path
+from graphstore._problems import catalogue
+from graphstore._result import Result
+from graphstore._values import Spelled
+from graphstore.cli import options as shared
+from graphstore.cli.options import Format, argument, flag, number, option
+from graphstore.cli.printing import print_outcome, print_rows, say
+from graphstore.cli.reading import print_result
+from graphstore.cli.session import opened, progress_bar, tell
+from graphstore.errors import GraphStoreError, UsageError
+from graphstore.storage.database import DEFAULT_TIMEOUT
+from graphstore.storage.results import PUBLIC_FIELDS
+
+_Text = str | None
+_Nodes = list[str] | None
+
+
+def _names(incomplete: str) -> list[str]:
+    return [name for name in catalogue.NAMES if name.startswith(incomplete)]
+
+
+def run(
+    db: shared.Db,
+    graph: shared.GraphName,
+    algorithm: Annotated[
+        str, argument("ALGORITHM", "A name from `graphstore algorithms`.", autocompletion=_names)
+    ],
+    source: Annotated[_Nodes, option("--source", "NODE", "Where to start; repeatable.")] = None,
+    target: Annotated[
+        _Nodes, option("--target", "NODE", "Where to stop, or a flow's sink.")
+    ] = None,
+    cutoff: Annotated[
+        _Text, option("--cutoff", "D", "Leave out what is farther than this.")
+    ] = None,
+    name: Annotated[_Text, option("--name", "RESULT", "The result's name.")] = None,
+    replace: Annotated[bool, flag("--replace", "Overwrite a result of that name.")] = False,
+    engine: Annotated[str, option("--engine", "ENGINE", "auto, reference or compiled.")] = "auto",
+    sources: Annotated[_Text, option("--sources", "FILE", "Sources, one to a line.")] = None,
+    targets: Annotated[_Text, option("--targets", "FILE", "The only targets to store.")] = None,
+    pairs: Annotated[_Text, option("--pairs", "FILE", "For `pairs`: sources and targets.")] = None,
+    pairs_query: Annotated[_Text, option("--pairs-query", "SQL", "The same, from DB.")] = None,
+    workers: Annotated[
+        int | None, option("--workers", "N", "Threads; one a core if left out.")
+    ] = None,
+    scheduler: Annotated[
+        _Text, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
+    ] = None,
+    parquet: Annotated[
+        _Text, option("--parquet", "FOLDER", "Write distances here, not to DB.")
+    ] = None,
+    no_save: Annotated[bool, flag("--no-save", "Print the rows, and store nothing.")] = False,
+    force: Annotated[bool, flag("--force", "Run it however large or slow it is.")] = False,
+    format: shared.OutputFormat = Format.table,
+    raw: shared.Raw = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Run an algorithm and store its result.
+
+    A problem's name, such as sssp or mst, picks the fastest algorithm that is right for the graph.
+    One --target stores the path to it; several store a row for each.
+
+    \b
+    Example:
+      graphstore run city.db roads sssp --source 1 --name from_1
+    """
+    if parquet is not None and (no_save or replace or name is not None):
+        raise UsageError("--parquet stores no result; leave out --name, --replace and --no-save")
+    options: dict[str, Any] = {
+        "source": [*map(Spelled, source)] if source else None,
+        "target": (Spelled(*target) if len(target) == 1 else map(Spelled, target))
+        if target
+        else None,
+        "cutoff": None if cutoff is None else number(cutoff, "--cutoff"),
+        "sources": sources,
+        "targets": targets,
+        "pairs": pairs,
+        "pairs_query": pairs_query,
+        "engine": engine,
+        "force": force,
+        "workers": workers,
+        "scheduler": scheduler,
+    }
+    with opened(db, timeout) as store:
+        if parquet is not None:
+            with progress_bar() as options["progress"]:
+                rows = store.run_to_parquet(graph, algorithm, parquet, **options)
+            summary = f"Wrote {count(rows, 'row')} to {shown_path(parquet)}"
+            print_outcome(summary, {"folder": parquet, "row_count": rows}, format)
+            return
+        with progress_bar() as options["progress"]:
+            result = store.run(
+                graph, algorithm, name=name, replace=replace, save=not no_save, **options
+            )
+        if no_save:
+            print_result(result, None, None, format, raw)
+        else:
+            row = dict(zip(PUBLIC_FIELDS, result._info, strict=False))
+            print_outcome(_summary("Stored", result), row, format)
+
+
+def algorithms(format: shared.OutputFormat = Format.table) -> None:
+    """List what `run` can run.
+
+    \b
+    Example:
+      graphstore algorithms
+    """
+    rows = []
+    for problem in catalogue.PROBLEMS.values():
+        entries = catalogue.algorithms_of(problem)
+        kernel = entries[0].has_kernel if entries else True
+        if problem.name not in catalogue.ALGORITHMS:
+            rows.append((problem.name, problem, None, None, kernel))
+        rows += [(a.name, problem, a.class_name, f"O({a.cost})", a.has_kernel) for a in entries]
+    print_rows(
+        ("name", "problem", "class", "time", "kernel", "view", "finds"),
+        [
+            (name, p.name, cls, cost, "yes" if kernel else "no", p.views[0], p.summary)
+            for name, p, cls, cost, kernel in rows
+        ],
+        format,
+    )
+
+
+def verify(
+    db: shared.Db, result: shared.ResultName, timeout: shared.Timeout = DEFAULT_TIMEOUT
+) -> None:
+    """Check a result against its graph.
+
+    The result must prove itself, by its certificate, on the graph as it is now.
+
+    \b
+    Example:
+      graphstore verify city.db from_1
+    """
+    with opened(db, timeout) as store:
+        stored = store.result(result)
+        with progress_bar() as progress:
+            stored.verify(progress=progress)
+        still = "is stale, but still" if stored.stale else "is"
+        say(f"Verified: result {shown(result)} {still} right for graph {shown(stored.graph)}")
+
+
+def refresh(
+    db: shared.Db,
+    names: Annotated[_Nodes, argument("[RESULT]...", "Only these results.")] = None,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Run stale results again.
+
+    One that can no longer be run stays as it is, and the others go on.
+
+    \b
+    Example:
+      graphstore refresh city.db
+    """
+    failed = False
+    with opened(db, timeout) as store:
+        stale = [r for r in (map(store.result, names) if names else store.results()) if r.stale]
+        for result in stale:
+            try:
+                with progress_bar() as progress:
+                    renewed = store.refresh(result.name, progress=progress)
+            except GraphStoreError as error:
+                failed, renewed = True, []
+                tell("Error", error)
+            for fresh in renewed:
+                say(_summary("Refreshed", fresh))
+    if not stale:
+        say("Nothing is stale.")
+    raise typer.Exit(int(failed))
+
+
+def _summary(verb: str, result: Result) -> str:
+    views = " and ".join(catalogue.PROBLEMS[result.kind].views)
+    return f"{verb} {result.name!r} in {views}: {result._description()}, {result.seconds:.3f} s"
