@@ -113,7 +113,10 @@ class GraphStore:
     def generate(
         self, name: str, kind: str, nodes: int = 100, *, replace: bool = False, **options: Any
     ) -> SQLiteGraph:
-        """Store a generated graph. The options are `edges`, `split`, `directed`, `weights`, `seed`."""
+        """Store a generated graph.
+
+        The options are `edges`, `split`, `directed`, `weights` and `seed`, as on the command line.
+        """
         from graphstore._loading.generated import load_generated
 
         return load_generated(self._file, name, kind, nodes, replace, **options)

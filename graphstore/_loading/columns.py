@@ -130,7 +130,8 @@ def _choose_weight(table: Table, ends: tuple[int, int], others: list[int]) -> in
         return others[0]
     if numeric:
         table.note(
-            f"every edge weighs 1; --weight-col can name a numeric column: {_titles(table, numeric)}"
+            "every edge weighs 1; --weight-col can name a numeric column: "
+            + _titles(table, numeric)
         )
     return None
 

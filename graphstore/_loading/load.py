@@ -199,8 +199,8 @@ class _Load:
             return [sources, targets, *rest]
         twice = np.repeat(np.arange(len(sources)), 1 + rows.two_way)
         back = np.append(False, twice[1:] == twice[:-1])
-        sources, targets = sources[twice], targets[twice]
-        ends = np.where(back, targets, sources), np.where(back, sources, targets)
+        ends = np.stack([sources[twice], targets[twice]])
+        ends[:, back] = ends[::-1, back]
         return [*ends, *(column[twice] for column in rest)]
 
     def _skipped_rows(self) -> Iterator[Notes]:

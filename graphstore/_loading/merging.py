@@ -103,8 +103,9 @@ class Merger:
         row = repeats[places[repeats].argmin()]
         earlier = "the stored graph" if places[row - 1] == _STORED else self._where(places[row - 1])
         raise LoadError(
-            f"{self._where(places[row])}: {self._shown(sources[row], targets[row])} repeats an edge "
-            f"of {earlier}\nNothing was stored; --duplicates min, max, sum, first or last merges them"
+            f"{self._where(places[row])}: {self._shown(sources[row], targets[row])} "
+            f"repeats an edge of {earlier}\n"
+            "Nothing was stored; --duplicates min, max, sum, first or last merges them"
         )
 
     def _where(self, place: Array) -> str:

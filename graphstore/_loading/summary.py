@@ -42,10 +42,11 @@ class LoadSummary:
         if self.passed_over:
             rows.append(f"{count(self.passed_over, 'other line')} passed over")
         verb = "Would load" if self.dry_run else "Loaded"
+        direction = "directed" if self.directed else "undirected"
         lines = [
             f"{verb} {self.graph!r}: {count(self.nodes, 'node')}, {count(self.edges, 'edge')}",
             *(f"  input:     {line}" for line in self.inputs),
-            f"  direction: {'directed' if self.directed else 'undirected'}, {self.direction_reason}",
+            f"  direction: {direction}, {self.direction_reason}",
             f"  names:     {self.node_type}",
             f"  rows:      {', '.join(rows)}",
         ]

@@ -21,7 +21,8 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
-    whole = f"[0-9]+|[1-9][0-9]{{0,2}}(?P<grouping>[{other}{_GROUPING}])[0-9]{{3}}(?:(?P=grouping)[0-9]{{3}})*"
+    thousands = f"(?P<grouping>[{other}{_GROUPING}])[0-9]{{3}}(?:(?P=grouping)[0-9]{{3}})*"
+    whole = f"[0-9]+|[1-9][0-9]{{0,2}}{thousands}"
     fraction = f"[{mark}][0-9]"
     return re.compile(f"[-+]?(?:(?:{whole})(?:{fraction}*)?|{fraction}+)(?:[eE][-+]?[0-9]+)?")
 

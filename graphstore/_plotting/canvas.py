@@ -166,5 +166,5 @@ class Canvas:
         )
 
     def _key(self, colour: str, title: str) -> None:
-        dot = {"marker": "o", "linestyle": "", "markeredgecolor": INK, "markeredgewidth": 0.5}
+        dot: Any = {"marker": "o", "linestyle": "", "markeredgecolor": INK, "markeredgewidth": 0.5}
         self._legend.append(Line2D([], [], color=colour, label=title, **dot))

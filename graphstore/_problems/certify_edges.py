@@ -119,10 +119,10 @@ def _places_either_way(
 ) -> Array:
     """Where the graph has these edges, in either direction, and with these weights if given."""
     edges = evidence.graph.edges
-    both = edges.find(sources, targets), edges.find(targets, sources)
+    both = [edges.find(sources, targets), edges.find(targets, sources)]
     evidence.require(np.maximum(*both) >= 0, "no edge joins {} and {}", sources, targets)
     if weights is not None:
-        both = tuple(np.where(edges.weights[at] == weights, at, -1) for at in both)
+        both = [np.where(edges.weights[at] == weights, at, -1) for at in both]
         evidence.require(np.maximum(*both) >= 0, "{} to {} has another weight", sources, targets)
     places: Array = np.maximum(*both)
     return places

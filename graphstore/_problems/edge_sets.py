@@ -63,7 +63,7 @@ class Matching(_IgnoresDirection):
 
     def read(self, instance: Any) -> list[Rows]:
         pairs = (pair for pair in instance.mate.items() if pair[1] is not None and precedes(*pair))
-        return self._rows(self.edge_rows((*pair, 1) for pair in pairs))
+        return self._rows(self.edge_rows((one, other, 1) for one, other in pairs))
 
     def _rows(self, pairs: EdgeRows) -> list[Rows]:
         self.value = len(pairs.sources)

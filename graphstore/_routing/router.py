@@ -1,6 +1,7 @@
 """Many point-to-point queries on one graph."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -81,12 +82,9 @@ class Router:
         """The length of a shortest path, or None where there is no path."""
         revision = self._current()
         ends = revision.nodes.number(source), revision.nodes.number(target)
-        distance: Weight | None
-        if revision.both_ends:  # This search cannot fail, and its microseconds count.
-            distance = revision.search.distance(*ends)
-            return distance
-        with explained(revision.nodes):
-            distance = revision.search.distance(*ends)
+        # A search from both ends cannot fail, and its microseconds count.
+        with nullcontext() if revision.both_ends else explained(revision.nodes):
+            distance: Weight | None = revision.search.distance(*ends)
         return distance
 
     def path(self, source: Node, target: Node) -> list[Node] | None:

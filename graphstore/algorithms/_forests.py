@@ -21,7 +21,7 @@ class SpanningForest:
     def __init__(self, graph: ReadableGraph) -> None:
         if graph.is_directed():
             raise UnsuitableGraphError(
-                "a spanning tree needs an undirected graph; store.run(graph, 'mst') ignores direction"
+                "a spanning tree needs an undirected graph; store.run ignores direction for you"
             )
         self.graph = graph
         self.mst = Graph()

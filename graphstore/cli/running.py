@@ -111,7 +111,7 @@ def algorithms(format: shared.OutputFormat = Format.table) -> None:
     Example:
       graphstore algorithms
     """
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for problem in catalogue.PROBLEMS.values():
         entries = catalogue.algorithms_of(problem)
         kernel = entries[0].has_kernel if entries else True

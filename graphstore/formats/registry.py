@@ -78,8 +78,8 @@ def _recognised(source: Source, options: ReadOptions) -> str:
     for name in ("parquet", "graphml"):
         if FORMATS[name].recognises(source):
             return name
-    for pattern, what in _UNSUPPORTED_BYTES.items():
-        if re.match(pattern, source.head):
+    for magic, what in _UNSUPPORTED_BYTES.items():
+        if re.match(magic, source.head):
             raise LoadError(f"{source.label} {what}")
     if source.head.count(0) > len(source.head) / 500 and not (
         options.encoding or marked_encoding(source.head)

@@ -44,9 +44,9 @@ def find_separator(text: str, start: int, line: int, node_table: bool) -> str:
     for sign, rows in samples.items():
         header = next((row for row in rows[:20] if end_columns(row.cells)), None)
         below = [row for row in rows if header and row.line > header.line]
-        if header and (not below or usual_width(below)[0] - len(header.cells) in (0, 1)):
-            if not (sign == "\t" and _mixes_tabs_and_spaces(below, samples[BLANKS])):
-                return sign
+        fits = header and (not below or usual_width(below)[0] - len(header.cells) in (0, 1))
+        if fits and not (sign == "\t" and _mixes_tabs_and_spaces(below, samples[BLANKS])):
+            return sign
     best = max((sign for sign in NAMES if sign != BLANKS), key=scores.__getitem__)
     rows, by_blanks = samples[best], samples[BLANKS]
     width = usual_width(rows)[0]

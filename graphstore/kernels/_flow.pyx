@@ -51,13 +51,13 @@ cdef class Network:
         flows, total = capacities.copy(), np.zeros(1, capacities.dtype)
         cdef void* spare = address_of(spares)
         cdef void* flow = address_of(flows)
-        cdef void* sent = address_of(total)
+        cdef void* out = address_of(total)
         if capacities.dtype == np.int32:
-            solve(self, <int32_t*> spare, <int32_t*> flow, <int32_t*> sent, directed, source, target)
+            solve(self, <int32_t*> spare, <int32_t*> flow, <int32_t*> out, directed, source, target)
         elif capacities.dtype == np.int64:
-            solve(self, <int64_t*> spare, <int64_t*> flow, <int64_t*> sent, directed, source, target)
+            solve(self, <int64_t*> spare, <int64_t*> flow, <int64_t*> out, directed, source, target)
         else:
-            solve[wide](self, <wide*> spare, <wide*> flow, <wide*> sent, directed, source, target)
+            solve[wide](self, <wide*> spare, <wide*> flow, <wide*> out, directed, source, target)
         return flows, total, np.asarray(self.level) >= 0
 
 

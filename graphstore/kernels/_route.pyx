@@ -227,8 +227,9 @@ cdef class Searcher:
         cdef uint64_t higher, margin = 4096 if self.floats else 0  # Rounding must not decide.
         for arc in range(other.first[top.node], other.first[top.node + 1]):
             higher = side.distance[other.end[arc]]
-            if higher < top.key and add_keys(higher, other.key[arc], self.floats) + margin < top.key:
-                return True
+            if higher < top.key:
+                if add_keys(higher, other.key[arc], self.floats) + margin < top.key:
+                    return True
         return False
 
     cdef inline int climb_from(self, Side* side, Item top, int32_t ceiling) except -1 nogil:

@@ -38,13 +38,12 @@ class FixedPoint:
     def restore(self, sums: Array) -> Array:
         """Sums of `values` on the weights' own scale. Raises OverflowError."""
         module = kernels.compiled("wide")
-        result: Array
         if not self._floats:
-            result = module.to_integers(sums) if sums.dtype.kind == "V" else sums.astype(np.int64)
-            return result
+            wide = sums.dtype.kind == "V"
+            return np.asarray(module.to_integers(sums) if wide else sums, np.int64)
         if sums.dtype.kind != "V":
             sums = module.widen(sums, 0)
-        result = module.to_floats(sums, self._shift) / self._divisor
+        result: Array = module.to_floats(sums, self._shift) / self._divisor
         if not np.isfinite(result).all():
             raise OverflowError
         return result

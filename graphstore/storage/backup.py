@@ -21,7 +21,7 @@ def backup(db: Database, target: str | os.PathLike[str], replace: bool, progress
     # SQLite would replay the old file's log into the new one.
     if max(files.size_of(path, "-wal"), files.size_of(path, "-journal")) >= 0:
         raise AlreadyExistsError(
-            f"{shown_path(target)} has a journal beside it, so it may be in use; choose another name"
+            f"{shown_path(target)} has a journal beside it, and may be in use; pick another name"
         )
 
     def report(_: int, remaining: int, total: int) -> None:

@@ -177,7 +177,7 @@ class Database:
             )
 
     def refuse_as_plain_file(self, path: str | os.PathLike[str]) -> None:
-        """Writing over the database would destroy it, and merely reading it would drop its locks."""
+        """Writing over the database would destroy it, and even reading it would drop its locks."""
         if self.path is None:
             return
         same = os.path.realpath(path) in [f"{self.path}{end}" for end in ("", "-wal", "-shm")]

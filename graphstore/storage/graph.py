@@ -19,7 +19,7 @@ _NODE = "n.graph_id = :graph AND n.name = :node"
 _UNDIRECTED = "(SELECT NOT directed FROM _gs_graphs WHERE id = :graph)"
 
 
-def _around(near: str, far: str) -> str:
+def _around(near: str) -> str:
     """The node itself with no weight, then its neighbours. An undirected edge is stored once."""
 
     def arm(near: str, far: str) -> str:
@@ -30,7 +30,8 @@ def _around(near: str, far: str) -> str:
 
     return f"""
     SELECT coalesce(n.spelling, n.name), NULL FROM _gs_nodes n WHERE {_NODE}
-    UNION ALL {arm(near, far)} UNION ALL {arm(far, near)} AND {_UNDIRECTED}"""
+    UNION ALL {arm("target", "source")} AND {"1" if near == "target" else _UNDIRECTED}
+    UNION ALL {arm("source", "target")} AND {"1" if near == "source" else _UNDIRECTED}"""
 
 
 def _degree(near: str, far: str) -> str:
@@ -47,7 +48,7 @@ def _between(source: str, target: str) -> str:
     WHERE s.graph_id = :graph AND s.name = {source} AND t.graph_id = :graph AND t.name = {target}"""
 
 
-_OUTEDGES, _INEDGES = _around("source", "target"), _around("target", "source")
+_OUTEDGES, _INEDGES = _around("source"), _around("target")
 _OUTDEGREE, _INDEGREE = _degree("source", "target"), _degree("target", "source")
 _NODE_ID = f"SELECT n.id FROM _gs_nodes n WHERE {_NODE}"
 _SPELLING = f"SELECT coalesce(n.spelling, n.name) FROM _gs_nodes n WHERE {_NODE}"
@@ -153,8 +154,8 @@ class SQLiteGraph(_GraphBase):
             )[0]
             for statement in (
                 "DELETE FROM _gs_edge_data WHERE source = :id",
-                """DELETE FROM _gs_edge_data
-                   WHERE target = :id AND source IN (SELECT source FROM _gs_edges WHERE target = :id)""",
+                """DELETE FROM _gs_edge_data WHERE target = :id
+                   AND source IN (SELECT source FROM _gs_edges WHERE target = :id)""",
                 "DELETE FROM _gs_edges WHERE source = :id",
                 "DELETE FROM _gs_edges WHERE target = :id",
                 "DELETE FROM _gs_nodes WHERE id = :id",

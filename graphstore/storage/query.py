@@ -9,8 +9,8 @@ from graphstore.errors import QueryError, ReadOnlyError
 from graphstore.storage.database import Database, Parameters
 from graphstore.storage.failures import code_of
 
-_PRAGMAS_THAT_DESCRIBE = frozenset(
-    ["foreign_key_check", "foreign_key_list", "index_info", "index_list", "index_xinfo", "integrity_check", "quick_check", "table_info", "table_list", "table_xinfo"]
+_PRAGMAS_THAT_DESCRIBE = re.compile(
+    r"(foreign_key|integrity|quick)_check|(foreign_key|index|table)_list|(index|table)_x?info"
 )
 _PRAGMAS_THAT_ACT = ("incremental_vacuum", "optimize", "shrink_memory", "wal_checkpoint")
 _HARMLESS = (
@@ -45,7 +45,7 @@ class _Guard:
         if not self._write:
             # `PRAGMA query_only` stops every write but these.
             name = one.lower()
-            acts = name in _PRAGMAS_THAT_ACT or (two and name not in _PRAGMAS_THAT_DESCRIBE)
+            acts = name in _PRAGMAS_THAT_ACT or (two and not _PRAGMAS_THAT_DESCRIBE.fullmatch(name))
             escapes = action in (sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_DETACH)
             if escapes or (action == sqlite3.SQLITE_PRAGMA and acts):
                 return ReadOnlyError(_NEEDS_WRITE)

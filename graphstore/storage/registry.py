@@ -133,7 +133,8 @@ def record(
     for source, target in touched:
         db.rows(
             f"""INSERT INTO _gs_changes (graph_id, revision, source, target)
-                SELECT g.id, g.revision, ?, ? FROM _gs_graphs g JOIN _gs_caches c ON c.graph_id = g.id
+                SELECT g.id, g.revision, ?, ?
+                FROM _gs_graphs g JOIN _gs_caches c ON c.graph_id = g.id
                 WHERE g.id = ? AND c.kind = 'snapshot'
                   AND g.revision - c.revision <= {MAX_LOGGED_CHANGES}""",
             [source, target, graph_id],

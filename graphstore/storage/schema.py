@@ -227,7 +227,7 @@ def script() -> str:
     """The statements that create this schema."""
     statements: list[object] = []
     for table in metadata.tables.values():
-        parts = [CreateTable(table), *map(CreateIndex, table.indexes)]
+        parts: list[Any] = [CreateTable(table), *map(CreateIndex, table.indexes)]
         statements += [part.compile(dialect=sqlite.dialect()) for part in parts]
     statements += [f"CREATE VIEW {name} AS {select}" for name, select in VIEWS.items()]
     return ";\n".join(map(str, statements))

@@ -1,0 +1,60 @@
+# Each target sets up what it needs in a virtual environment. `make test PYTHON=python3.13
+# VENV=.venv-3.13` tries another Python.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard graphstore/kernels/*.p[xy][dx] graphstore/kernels/*.h)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench sanitize docs clean
+
+demo: $(VENV)/installed
+	@PATH="$(abspath $(BIN)):$$PATH" sh examples/demo.sh
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+
+lint: $(VENV)/installed-test $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint graphstore/kernels
+	$(BIN)/lint-imports
+
+bench: $(VENV)/installed-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# The kernels' tests, on a copy that is built with bounds checks and AddressSanitizer (GCC, Linux).
+sanitize: $(VENV)/installed-test
+	rm -rf build/asan && mkdir -p build/asan
+	tar -c --exclude='*.so' graphstore migrations tests LICENSE README.md pyproject.toml setup.py \
+	  | tar -x -C build/asan
+	$(INSTALL) cython setuptools
+	cd build/asan && GRAPHSTORE_SANITIZE=1 GRAPHSTORE_REQUIRE_KERNELS=1 \
+	  $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
+	cd build/asan && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+	  LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so)" \
+	  $(abspath $(BIN))/python -m pytest tests/algorithms tests/routing tests/safety/test_damage.py \
+	  --ignore=tests/routing/test_cluster.py --numprocesses=auto --maxprocesses=4
+
+# The generated parts of the manual.
+docs: $(VENV)/installed-test
+	$(BIN)/python docs/generate.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info graphstore/kernels/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+# An extra's packages are installed by name, so that the kernels are compiled only once.
+$(VENV)/installed-%: $(VENV)/installed
+	$(BIN)/python -c "import sys, tomllib; \
+	  extras = tomllib.load(sys.stdin.buffer)['project']['optional-dependencies']; \
+	  print(*extras['$*'], sep='\n')" < pyproject.toml > $@.txt
+	$(INSTALL) --requirement $@.txt
+	@touch $@

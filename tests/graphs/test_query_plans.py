@@ -1,0 +1,75 @@
+"""Look-ups never scan, with or without statistics, and their work does not grow with the graph."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+from support import raw
+
+from graphstore import GraphStore
+
+CALLS = {
+    "iteroutedges": 5,
+    "iterinedges": 5,
+    "iteradjacent": 5,
+    "outdegree": 5,
+    "indegree": 5,
+    "has_node": 5,
+    "has_edge": (5, 6),
+    "weight": (5, 6),
+    "add_edge": (5, 900),
+    "del_edge": (5, 6),
+    "del_node": 5,
+}
+LOOK_UPS = [
+    *(
+        f"{view} WHERE graph = 'g' AND {condition}"
+        for view in ("gs_edges", "gs_arcs")
+        for condition in ("source = 5", "target = 5", "source = 5 AND target = 6")
+    ),
+    "gs_nodes WHERE graph = 'g' AND node = 5",
+    "gs_distances WHERE result = 'sssp' AND target = 5",
+    "gs_distances WHERE result = 'sssp' AND source = 0 AND target = 5",
+    "gs_tree_edges WHERE result = 'mst' AND source = 5",
+    "gs_tree_edges WHERE result = 'mst' AND target = 5",
+    "gs_node_values WHERE result = 'components' AND node = 5",
+    "gs_edge_values WHERE result = 'matching' AND source = 4",
+    "gs_edge_values WHERE result = 'matching' AND target = 5",
+]
+
+
+@pytest.fixture(params=[False, True], ids=["plain", "analysed"])
+def filled(request):
+    with GraphStore("s.db") as store:
+        store.generate("g", "grid", 2500)
+        store.run("g", "sssp", source=0, name="sssp")
+        for name in ("mst", "components", "matching"):
+            store.run("g", name, name=name)
+    if request.param:
+        raw("ANALYZE")
+    with GraphStore("s.db") as store:
+        yield store
+
+
+def test_no_call_of_the_interface_scans(filled):
+    graph, statements = filled.graph("g"), []
+    filled._db.connection.set_trace_callback(statements.append)
+    for name, argument in CALLS.items():
+        getattr(graph, name)(argument)
+    filled._db.connection.set_trace_callback(None)
+    ours = [sql for sql in statements if "_gs_nodes" in sql or "_gs_edge" in sql]
+    assert len(ours) >= len(CALLS)
+    for sql in ours:
+        plan = [row[3] for row in raw(f"EXPLAIN QUERY PLAN {sql}")]
+        scans = [step for step in plan if step.startswith("SCAN") or "AUTOMATIC" in step]
+        assert not scans, sql
+
+
+def test_look_ups_in_the_views_take_few_steps(filled):
+    with closing(sqlite3.connect("s.db")) as connection:
+        connection.execute("SELECT * FROM gs_graphs").fetchall()
+        for look_up in LOOK_UPS:
+            ticks = []
+            connection.set_progress_handler(lambda ticks=ticks: ticks.append(1), 500)
+            connection.execute(f"SELECT * FROM {look_up}").fetchall()
+            assert not ticks, look_up
