@@ -66,7 +66,10 @@ class PathTree:
 
     def _relax(self, edge: Edge) -> bool:
         """Take `edge`, whose source has been reached, if that shortens the path to its target."""
-        through = self.distance[edge.source] + edge.weight
+        start = self.distance[edge.source]
+        through = start + edge.weight
+        if through < start and edge.weight >= 0:  # Adding a float rounded a large integer down.
+            through = start
         if through < self.distance[edge.target]:
             self.distance[edge.target] = through
             self.parent[edge.target] = edge.source

@@ -168,7 +168,9 @@ class _Finder:
         if len(row.cells) == self.width or self._recurs(place):
             return False
         if self.layout.separator == BLANKS:
-            return not (all(map(is_number, cells[:2])) or any(map(is_number, cells[2:3])))
+            wordy = len(cells) > self.width + 1 and any(map(str.isalpha, cells[3:]))
+            weighed = any(map(is_number, cells[2:3])) and not wordy
+            return not (all(map(is_number, cells[:2])) or weighed)
         return any(" " in cell for cell in cells) and not any(map(is_number, cells[2:]))
 
     def _declared_by(self, counts: list[Record], below: list[Record]) -> int | None:

@@ -103,11 +103,12 @@ class Database:
         """Run a statement up to its first row, waiting for locks. Call it with `lock` held."""
         deadline = None
         while True:
+            cursor = self.connection.cursor()
+            cursor.row_factory = None
             try:
-                cursor = self.connection.cursor()
-                cursor.row_factory = None
                 return cursor.execute(sql, parameters)
             except sqlite3.Error as error:
+                cursor.close()  # Or the traceback would keep its statement, and so the file, open.
                 deadline = deadline or time.monotonic() + self.timeout
                 if code_of(error) != sqlite3.SQLITE_BUSY or time.monotonic() >= deadline:
                     raise self.translated(error) from None

@@ -165,11 +165,12 @@ for _table, _value in (("_gs_tree_edges", "weight"), ("_gs_edge_values", "value"
     )
 
 # Without statistics SQLite expects ten nodes in a graph, and might try every pair of them.
+# These two hints give the best plans with and without ANALYZE; tests/graphs checks them.
 _EDGES = """
 FROM _gs_graphs g
-JOIN _gs_nodes s ON likelihood(s.graph_id = g.id, 0.001)
+JOIN _gs_nodes s ON likelihood(s.graph_id = g.id, 0.1)
 JOIN _gs_edges e ON e.source = s.id
-JOIN _gs_nodes t ON t.id = e.target AND likelihood(t.graph_id = g.id, 0.001)"""
+JOIN _gs_nodes t ON t.id = e.target AND likelihood(t.graph_id = g.id, 0.3)"""
 
 VIEWS = {
     "gs_graphs": """
@@ -177,7 +178,7 @@ SELECT name AS graph, directed, node_count AS nodes, edge_count AS edges, revisi
 FROM _gs_graphs""",
     "gs_nodes": """
 SELECT g.name AS graph, n.name AS node, n.data AS data
-FROM _gs_graphs g JOIN _gs_nodes n ON likelihood(n.graph_id = g.id, 0.001)""",
+FROM _gs_graphs g JOIN _gs_nodes n ON n.graph_id = g.id""",
     "gs_edges": f"""
 SELECT g.name AS graph, s.name AS source, t.name AS target, e.weight AS weight,
   (SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target) AS data
@@ -198,16 +199,16 @@ SELECT r.name AS result, s.source AS source, d.target AS target, d.distance AS d
   d.parent AS parent
 FROM _gs_results r
 JOIN _gs_sources s ON s.result_id = r.id
-JOIN _gs_distances d ON likelihood(d.source_id = s.id, 0.001)""",
+JOIN _gs_distances d ON d.source_id = s.id""",
     "gs_tree_edges": """
 SELECT r.name AS result, e.source AS source, e.target AS target, e.weight AS weight
-FROM _gs_results r JOIN _gs_tree_edges e ON likelihood(e.result_id = r.id, 0.001)""",
+FROM _gs_results r JOIN _gs_tree_edges e ON e.result_id = r.id""",
     "gs_node_values": """
 SELECT r.name AS result, n.node AS node, n.value AS value
-FROM _gs_results r JOIN _gs_node_values n ON likelihood(n.result_id = r.id, 0.001)""",
+FROM _gs_results r JOIN _gs_node_values n ON n.result_id = r.id""",
     "gs_edge_values": """
 SELECT r.name AS result, e.source AS source, e.target AS target, e.value AS value
-FROM _gs_results r JOIN _gs_edge_values e ON likelihood(e.result_id = r.id, 0.001)""",
+FROM _gs_results r JOIN _gs_edge_values e ON e.result_id = r.id""",
     "gs_load_notes": """
 SELECT g.name AS graph, f.name AS file, n.line AS line, n.reason AS reason, n.source AS source,
   n.target AS target, n.weight AS weight

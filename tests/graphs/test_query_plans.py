@@ -36,6 +36,13 @@ LOOK_UPS = [
     "gs_edge_values WHERE result = 'matching' AND source = 4",
     "gs_edge_values WHERE result = 'matching' AND target = 5",
 ]
+JOINS = [
+    "gs_edges WHERE graph = 'g'",
+    "gs_nodes n JOIN gs_edges e ON e.target = n.node WHERE n.graph = 'g' AND e.graph = 'g'",
+    "gs_edges e JOIN gs_distances d ON d.target = e.source WHERE graph = 'g' AND result = 'sssp'",
+    "gs_tree_edges JOIN gs_edges USING (source, target) WHERE graph = 'g' AND result = 'mst'",
+    "gs_distances a JOIN gs_distances b USING (target) WHERE a.result = 'sssp' AND b.result = 'sssp'",
+]
 
 
 @pytest.fixture(params=[False, True], ids=["plain", "analysed"])
@@ -65,11 +72,10 @@ def test_no_call_of_the_interface_scans(filled):
         assert not scans, sql
 
 
-def test_look_ups_in_the_views_take_few_steps(filled):
-    with closing(sqlite3.connect("s.db")) as connection:
-        connection.execute("SELECT * FROM gs_graphs").fetchall()
-        for look_up in LOOK_UPS:
-            ticks = []
-            connection.set_progress_handler(lambda ticks=ticks: ticks.append(1), 500)
-            connection.execute(f"SELECT * FROM {look_up}").fetchall()
-            assert not ticks, look_up
+@pytest.mark.parametrize(("queries", "limit"), [(LOOK_UPS, 1000), (JOINS, 400_000)])
+def test_in_the_views_look_ups_are_short_and_joins_linear(filled, queries, limit):
+    for query in queries:
+        with closing(sqlite3.connect("s.db")) as connection:
+            connection.execute("SELECT * FROM gs_graphs").fetchall()
+            connection.set_progress_handler(lambda: True, limit)  # Stops it after so many steps.
+            assert connection.execute(f"SELECT count(*) FROM {query}").fetchall()

@@ -1,0 +1,70 @@
+"""Public graphs with known answers, through the command line."""
+
+import json
+import os
+import sqlite3
+from pathlib import Path
+
+import pytest
+from support import raw
+
+from graphstore import GraphStore
+
+FOLDER = os.environ.get("GRAPHSTORE_TEST_DATA")
+ENTRIES = json.loads(Path(FOLDER, "expected.json").read_text()) if FOLDER else [{"file": "none"}]
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
+def test_known_answers(cli, data, entry):
+    graph = cli.json("load", "s.db", "g", data / entry["file"], *entry["options"])
+    assert [graph[key] for key in ("directed", "nodes", "edges")] == [
+        entry[key] for key in ("directed", "nodes", "edges")
+    ]
+    for check in entry["checks"]:
+        if "error" in check:
+            assert check["error"] in cli("run", "s.db", "g", *check["run"], code=1).err
+            continue
+        result = cli.json("run", "s.db", "g", *check["run"])
+        if "value" in check:
+            assert result["value"] == pytest.approx(check["value"])
+        rows = dict(raw("SELECT target, distance FROM gs_distances WHERE result = ?", [result["result"]]))
+        for target, distance in check.get("distances", ()):
+            assert rows.get(target) == pytest.approx(distance)
+        cli("verify", "s.db", result["result"])
+    cli("check", "s.db")
+
+
+def test_both_engines_agree_on_rome(data):
+    with GraphStore("s.db") as store:
+        store.load("rome", data / "dimacs/rome99.gr")
+        for name, options in (("mst", {}), ("sssp", {"source": 1})):
+            one, other = (store.run("rome", name, engine=e, **options) for e in ("auto", "reference"))
+            assert list(one.rows()) == list(other.rows())
+    assert raw("SELECT sum(weight) FROM gs_tree_edges WHERE result = 'rome_mst'") == [(1186386,)]
+
+
+@pytest.mark.parametrize("name", ["directed", "undirected"])
+def test_ldbc_components_with_a_file_of_nodes(store, data, name):
+    stem = data / f"ldbc/example-{name}"
+    store.load("g", f"{stem}.e", nodes=f"{stem}.v", directed=name == "directed")
+    published = [tuple(map(int, line.split())) for line in Path(f"{stem}-WCC").read_text().splitlines()]
+    assert list(store.run("g", "components").rows()) == published
+
+
+@pytest.mark.skipif(sqlite3.sqlite_version_info < (3, 38), reason="needs the ->> operator")
+def test_london_by_name_and_without_a_line(cli, data):
+    tube = data / "london_tube"
+    files = tube / "london.connections.csv", "--nodes", tube / "london.stations.csv"
+    cli("load", "s.db", "tube", *files, "--undirected", "--keep", "line")
+    near = """SELECT n.data ->> 'name' AS name FROM gs_nodes n, gs_nodes b
+              WHERE n.graph = 'tube' AND b.graph = 'tube' AND b.data ->> 'name' = 'Baker Street'
+                AND gs_distance('tube', b.node, n.node) <= 10"""
+    names = {row["name"] for row in cli.json("sql", "s.db", near)}
+    assert {"Baker Street", "Oxford Circus"} <= names
+    assert "Morden" not in names
+
+    without = """SELECT source, target, weight FROM gs_edges WHERE graph = 'tube'
+                 AND EXISTS (SELECT 1 FROM json_each(data, '$.line') WHERE value <> 3)"""
+    rows = [line.split(",") for line in files[0].read_text().splitlines()[1:]]
+    pairs = {frozenset(row[:2]) for row in rows if row[2] != "3"}
+    assert cli.json("load", "s.db", "what_if", "--undirected", "--query", without)["edges"] == len(pairs)

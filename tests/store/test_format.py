@@ -1,0 +1,140 @@
+"""The schema, its migrations, and life beside another application."""
+
+import gzip
+import json
+import re
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import NullPool, create_engine
+from support import content, raw
+
+from graphstore import GraphStore
+from graphstore.errors import MigrationError
+from graphstore.storage import migrate, schema
+
+FROZEN = Path(__file__).with_name("frozen")
+COLUMNS = {
+    "gs_graphs": "graph directed nodes edges revision",
+    "gs_nodes": "graph node data",
+    "gs_edges": "graph source target weight data",
+    "gs_arcs": "graph source target weight",
+    "gs_results": "result graph kind algorithm engine parameters revision stale value row_count"
+    " created_at seconds",
+    "gs_distances": "result source target distance parent",
+    "gs_tree_edges": "result source target weight",
+    "gs_node_values": "result node value",
+    "gs_edge_values": "result source target value",
+    "gs_load_notes": "graph file line reason source target weight",
+}
+
+
+def test_migrations_build_the_declared_schema(disk, store):
+    def objects(opened):
+        rows = opened.sql("SELECT name, sql FROM sqlite_master WHERE name <> '_gs_version'")
+        return {name: re.sub(r'[\s"]', "", sql) for name, sql in rows}
+
+    assert objects(disk) == objects(store)
+    revisions = ScriptDirectory(str(migrate.scripts())).walk_revisions()
+    assert [script.revision for script in revisions][::-1] == migrate.REVISIONS
+    with create_engine("sqlite:///s.db", poolclass=NullPool).connect() as connection:
+        options = {"version_table": "_gs_version", "include_name": schema.is_ours}
+        context = MigrationContext.configure(connection, opts=options | {"compare_type": False})
+        assert compare_metadata(context, schema.metadata) == []
+
+
+def test_the_views_have_their_columns_and_need_no_graphstore(disk):
+    disk.load("g", [(7, "007", 2)], directed=False)
+    for view, columns in COLUMNS.items():
+        assert [row[1] for row in raw(f"PRAGMA table_info({view})")] == columns.split()
+    assert raw("SELECT * FROM gs_arcs") == [("g", 7, "007", 2), ("g", "007", 7, 2)]
+    assert raw("PRAGMA journal_mode") == [("wal",)]
+    with pytest.raises(sqlite3.OperationalError, match="view"):
+        raw("DELETE FROM gs_edges")
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16le"])
+def test_inside_another_applications_database(encoding):
+    with closing(sqlite3.connect("s.db")) as theirs:
+        theirs.executescript(
+            f"""PRAGMA encoding = '{encoding}'; PRAGMA user_version = 42;
+            CREATE TABLE nodes (id); CREATE TABLE edges AS SELECT 'Ā' AS u, 'z' AS v;
+            CREATE TABLE alembic_version AS SELECT 'abc' AS version_num"""
+        )
+    with GraphStore("s.db") as store:
+        store.load("g", query="SELECT * FROM edges").add_edge(("z", "b"))
+        store.run("g", "sssp", source="Ā").verify()
+        assert store.check() == []
+    names = {name for (name,) in raw("SELECT name FROM sqlite_master")}
+    assert {n for n in names if not re.match("_?gs_", n)} == {"nodes", "edges", "alembic_version"}
+    assert raw("SELECT * FROM alembic_version") == [("abc",)]
+    assert raw("PRAGMA journal_mode") + raw("PRAGMA user_version") == [("delete",), (42,)]
+
+
+@pytest.fixture
+def next_format(monkeypatch):
+    """A store of today's format, and a graphstore that knows one more."""
+    with GraphStore("s.db") as store:
+        store.run(store.load("g", [(1, 2)]), "mst")
+
+    def add(ending):
+        folder = Path(shutil.copytree(migrate.scripts(), "50% done")).absolute()
+        (folder / "versions/next.py").write_text(
+            "from alembic import op\n"
+            f"revision, down_revision = 'next', {migrate.REVISIONS[-1]!r}\n"
+            "def upgrade():\n"
+            "    op.execute('ALTER TABLE _gs_graphs ADD COLUMN extra')\n"
+            "    op.execute('UPDATE _gs_edges SET weight = 5')\n"
+            f"    {ending}\n"
+        )
+        monkeypatch.setattr(migrate, "scripts", lambda: folder)
+        monkeypatch.setattr(migrate, "REVISIONS", [*migrate.REVISIONS, "next"])
+
+    return add
+
+
+def test_opening_an_older_store_upgrades_it(next_format):
+    next_format("pass")
+    before = Path("s.db").read_bytes()
+    for read_only in (True, False):
+        assert Path("s.db").read_bytes() == before
+        with GraphStore("s.db", read_only=read_only) as store:
+            assert store.graph("g").weight((1, 2)) == 5
+    assert raw("SELECT * FROM _gs_version") == [("next",)]
+
+
+def test_a_migration_that_fails_half_way_changes_nothing(next_format):
+    next_format("op.execute('SELECT no_such_column')")
+    before = content()
+    with pytest.raises(MigrationError, match="no_such_column"):
+        GraphStore("s.db")
+    assert content() == before
+
+
+@pytest.mark.parametrize("packed", sorted(FROZEN.glob("*.db.gz")), ids=lambda path: path.name)
+def test_a_frozen_store_of_each_format_reads_whole(packed):
+    Path("s.db").write_bytes(gzip.decompress(packed.read_bytes()))
+    expected = json.loads(packed.with_name(packed.name.replace(".db.gz", ".json")).read_text())
+    with GraphStore("s.db") as store:
+        for view, rows in expected.items():
+            found = store.sql(f"SELECT {', '.join(COLUMNS[view].split())} FROM {view}")
+            assert sorted(map(repr, found)) == rows
+        assert store.check() == []
+        assert store.router("towns").route("a", "d") == (4.0, ["a", "b", "c", "d"])
+        assert (1, "x") in store.graph("mixed")
+        assert len(store.refresh()) == 1
+        for result in store.results():
+            result.verify()
+        assert packed.name != "0001.db.gz" or len({r.kind for r in store.results()}) == 15
+
+
+def test_every_format_is_frozen():
+    assert [path.name for path in sorted(FROZEN.glob("*.db.gz"))] == [
+        f"{revision}.db.gz" for revision in migrate.REVISIONS
+    ]
