@@ -84,7 +84,7 @@ class Reader:
             numbers = self._stage_nodes(given, batch, key, _named_cells(given, batch, kept))
             matched |= bool((numbers < known).any())
         title = shown(table.columns[key])
-        if known and not matched:
+        if known and kept and given.source and not matched:
             table.note(f"no name in column {title} is the end of an edge; --node-col names another")
         self.summary.inputs.append(f"{given.described()}; nodes from column {title}")
 

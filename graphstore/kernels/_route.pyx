@@ -9,6 +9,8 @@ from libc.stdlib cimport free
 
 import numpy as np
 
+from graphstore.errors import DamagedStoreError
+
 from graphstore.kernels.common cimport add_keys, address_of, prefetch, tick
 from graphstore.kernels.heaps cimport (
     Item, Items, Radix, append, heap_pop, heap_push, radix_clear, radix_free, radix_pop, radix_push,
@@ -50,7 +52,7 @@ cdef inline int64_t find_arc(Side* side, int32_t node, int32_t end) except -1 no
         if side.end[arc] == end:
             return arc
     with gil:
-        raise LookupError("a shortcut's half is missing from the routing index")
+        raise DamagedStoreError("the routing index is damaged; `graphstore index` rebuilds it")
 
 
 cdef class Searcher:

@@ -13,6 +13,7 @@ from graphstore.kernels.sorting import stable_order
 
 # The steps that a build may take: this many for each node and arc, and this many more.
 _BUDGET_EACH, _BUDGET_BASE = 600, 100_000_000
+_INFINITY = 0x7FF << 52  # As a key.
 
 
 class Arcs(NamedTuple):
@@ -98,6 +99,8 @@ class Hierarchy:
             return False
         for arcs in (self.up,) if self.down is self.up else (self.up, self.down):
             if len(arcs.offsets) != n + 1 or not is_sound(*arcs):
+                return False
+            if arcs.keys.max(initial=0) >= (_INFINITY if self.floats else 2**61):
                 return False
             owners = np.repeat(np.arange(n, dtype=np.int32), np.diff(arcs.offsets))
             floor = np.minimum(owners, self.core)

@@ -51,4 +51,6 @@ def translated(error: sqlite3.Error, label: str, timeout: float) -> BaseExceptio
             return not_sqlite(label)
         case sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_PERM | sqlite3.SQLITE_IOERR:
             return errors.FileAccessError(f"cannot use {label}: {error}")
-    return errors.QueryError(str(error))
+    refusal = errors.QueryError(str(error))
+    vars(refusal).update(vars(error))  # Its `sqlite_errorcode` and `sqlite_errorname`.
+    return refusal

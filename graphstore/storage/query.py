@@ -25,6 +25,10 @@ _COMMENTS = r"(?:\s|--[^\n]*|/\*.*?\*/)*+"
 _EMPTY = re.compile(_COMMENTS + ";?", re.DOTALL)
 _OUTSIDE_TRANSACTIONS = re.compile(_COMMENTS + r"(?:vacuum|pragma|attach|detach)\b", re.I | re.S)
 
+# The guard and the functions record their own failures. One with no record is a Ctrl-C that
+# arrived as they were entered, and that the driver swallowed.
+_CALLBACK_FAILED = re.compile("not authorized to use function|user-defined function raised")
+
 _NEEDS_WRITE = "this statement could change something, and `sql` is read-only without --write"
 
 
@@ -101,5 +105,7 @@ def _explained(db: Database, error: Exception, write: bool) -> BaseException:
     if not write and (type(error) is ReadOnlyError or code_of(error) == sqlite3.SQLITE_READONLY):
         return ReadOnlyError(_NEEDS_WRITE)
     if isinstance(error, sqlite3.Error):
-        return db.translated(error)
+        cause = db.translated(error)
+        swallowed = code_of(cause) == sqlite3.SQLITE_AUTH or _CALLBACK_FAILED.match(str(cause))
+        return KeyboardInterrupt() if swallowed else cause
     return error if isinstance(error, ReadOnlyError) else QueryError(str(error))

@@ -22,6 +22,10 @@ class CannotPatch(Exception):
     """The weights changed their type."""
 
 
+def disagreement(db: Database) -> Exception:
+    return damaged(db.label, "a graph's rows disagree; `check` says more")
+
+
 def for_kernels(weights: Array) -> Array:
     """Weights in the fastest type that loses nothing."""
     if weights.dtype == object:
@@ -71,10 +75,10 @@ def from_rows(db: Database, info: GraphInfo) -> tuple[NodeTable, Csr]:
             ends[:, done : done + len(rows)] = by_id[found]
             weights[done : done + len(rows)] = rows["f2"]
             done += len(rows)
-        if (done, len(nodes)) != (info.edges, info.nodes):
+        if done != info.edges:
             raise ValueError
     except (TypeError, ValueError):
-        raise damaged(db.label, "a graph's rows disagree; `check` says more") from None
+        raise disagreement(db) from None
     finally:
         cursor.close()
     order = stable_order(*ends)

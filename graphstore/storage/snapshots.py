@@ -35,6 +35,13 @@ class Snapshot:
     def suits_kernels(self) -> bool:
         return kernels.available() and self.arrays.edges.weights.dtype != object
 
+    @property
+    def agrees_with_heading(self) -> bool:
+        """The heading picks the algorithm, and Dijkstra's kernel must never meet a negative."""
+        info, arrays = self.info, self.arrays
+        found = len(self.nodes), len(arrays.edges.targets), arrays.negative
+        return found == (info.nodes, info.edges, bool(info.negative))
+
     def as_graph(self) -> Graph:
         graph, edges, names = Graph(directed=self.arrays.directed), self.arrays.edges, self.nodes
         ends = names.nodes(edges.sources()), names.nodes(edges.targets)
@@ -82,7 +89,10 @@ def read(db: Database, info: GraphInfo) -> Snapshot:
 
 def from_rows(db: Database, info: GraphInfo) -> Snapshot:
     nodes, edges = rebuild.from_rows(db, info)
-    return Snapshot(info, nodes, ArrayGraph(bool(info.directed), edges), unsaved=True)
+    snapshot = Snapshot(info, nodes, ArrayGraph(bool(info.directed), edges), unsaved=True)
+    if not snapshot.agrees_with_heading:
+        raise rebuild.disagreement(db)
+    return snapshot
 
 
 def from_cache(db: Database, info: GraphInfo) -> Snapshot | None:
@@ -97,10 +107,11 @@ def from_cache(db: Database, info: GraphInfo) -> Snapshot | None:
             nodes, edges = rebuild.patched(db, info, nodes, edges, changes)
         except rebuild.CannotPatch:
             return None
-    if (len(nodes), len(edges.targets)) != (info.nodes, info.edges):
-        raise caches.Damaged
     unsaved = len(changes) > _PATCHES_WORTH_SAVING
-    return Snapshot(info, nodes, ArrayGraph(bool(info.directed), edges), unsaved)
+    snapshot = Snapshot(info, nodes, ArrayGraph(bool(info.directed), edges), unsaved)
+    if not snapshot.agrees_with_heading:
+        raise caches.Damaged
+    return snapshot
 
 
 def _stored_arrays(db: Database, info: GraphInfo) -> tuple[NodeTable, Csr]:

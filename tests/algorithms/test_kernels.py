@@ -26,12 +26,16 @@ def distances(result, n):
 @pytest.mark.parametrize("directed", [True, False])
 def test_large_random_graphs(store, weights, directed):
     n = 8000
-    matrix = store.generate("g", "random", n, edges=3 * n, weights=weights, directed=directed).to_scipy()
+    matrix = store.generate(
+        "g", "random", n, edges=3 * n, weights=weights, directed=directed
+    ).to_scipy()
     for name in ("dijkstra", "bellman-ford", "bfs"):
         expected = csgraph.dijkstra(matrix, indices=[1], unweighted=name == "bfs")
         assert distances(store.run("g", name, source=1), n) == pytest.approx(expected, rel=1e-13)
     for name, connection in (("components", "weak"), ("scc", "strong")):
-        assert store.run("g", name).value == csgraph.connected_components(matrix, True, connection)[0]
+        assert (
+            store.run("g", name).value == csgraph.connected_components(matrix, True, connection)[0]
+        )
     assert store.run("g", "mst").value == pytest.approx(csgraph.minimum_spanning_tree(matrix).sum())
     for result in store.results():
         assert result.engine == "compiled"
@@ -50,7 +54,9 @@ def test_all_pairs(store, weights):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_matching_and_flow(store, seed):
-    matrix = store.generate("g", "bipartite", 1200, edges=600 * (1 + seed % 4), seed=seed).to_scipy()
+    matrix = store.generate(
+        "g", "bipartite", 1200, edges=600 * (1 + seed % 4), seed=seed
+    ).to_scipy()
     expected = (csgraph.maximum_bipartite_matching(matrix[:600, 600:]) >= 0).sum()
     assert store.run("g", "matching", engine="compiled").value == expected
     shape = {"edges": 6000, "weights": (1, 99), "directed": seed % 2 > 0, "seed": seed}
@@ -63,7 +69,11 @@ def test_matching_and_flow(store, seed):
 
 def test_the_sort_is_numpys():
     r = np.random.default_rng(0)
-    columns = r.integers(-3, 3, 5000), r.normal(size=5000).round(1), r.integers(-(2**63), 2**63, 5000)
+    columns = (
+        r.integers(-3, 3, 5000),
+        r.normal(size=5000).round(1),
+        r.integers(-(2**63), 2**63, 5000),
+    )
     for width in (1, 2, 3):
         assert (stable_order(*columns[:width]) == np.lexsort(columns[:width][::-1])).all()
 

@@ -135,7 +135,9 @@ def test_both_engines_of_dijkstra_choose_the_same_parents(store):
     assert list(one.rows()) == list(other.rows())
 
 
-@pytest.mark.parametrize("name", ["FloydWarshall", "FloydWarshallPaths", "Johnson", "FasterAllPairs"])
+@pytest.mark.parametrize(
+    "name", ["FloydWarshall", "FloydWarshallPaths", "Johnson", "FasterAllPairs"]
+)
 def test_paths_of_the_all_pairs_classes(name):
     graph = generators.dag(12, 30, weights=(-3, 9), seed=1)
     algorithm, table = getattr(algorithms, name)(graph), judged(graph, graph)
@@ -164,7 +166,9 @@ def test_a_cycle_in_a_dag_is_shown(store, engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("name", ["dijkstra", "bellman-ford", "dag-shortest-path", "floyd-warshall"])
+@pytest.mark.parametrize(
+    "name", ["dijkstra", "bellman-ford", "dag-shortest-path", "floyd-warshall"]
+)
 @pytest.mark.parametrize("weight", [2**62, 1.7e308])
 def test_an_overflow_is_an_error(store, engine, name, weight):
     store.load("g", [(1, 2, weight), (2, 3, weight)])

@@ -34,7 +34,9 @@ def test_every_mst_algorithm_gives_the_same_lightest_forest(store, weights):
 def test_components(store, problem, directed):
     for seed in MANY:
         graph = random_graph(seed, directed, ONES)
-        find = nx.strongly_connected_components if problem == "scc" else nx.weakly_connected_components
+        find = (
+            nx.strongly_connected_components if problem == "scc" else nx.weakly_connected_components
+        )
         groups = list(find(exact(graph).to_directed()))
         labels = {node: min(group, key=node_key) for group in groups for node in group}
         for run in runners(store, graph, problem):

@@ -94,7 +94,21 @@ def test_errors_are_ours_and_built_in_and_change_nothing(make, call, error):
 
 
 def test_nodes_come_back_with_their_types(make):
-    nodes = [1, "1", 2.0, 0.1, b"1", b"[1]", (1, ("a", b"b", 2.0)), (), 2**70, 1e30, "", "\ud800", "a\0b"]
+    nodes = [
+        1,
+        "1",
+        2.0,
+        0.1,
+        b"1",
+        b"[1]",
+        (1, ("a", b"b", 2.0)),
+        (),
+        2**70,
+        1e30,
+        "",
+        "\ud800",
+        "a\0b",
+    ]
     graph = make([(-1, node) for node in nodes])
     assert sorted(map(repr, graph.iteradjacent(-1))) == sorted(map(repr, nodes))
     assert all(node in graph for node in [1.0, 2, (1.0, ("a", b"b", 2)), np.int8(1), int(1e30)])

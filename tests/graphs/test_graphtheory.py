@@ -41,7 +41,9 @@ def test_their_suite_passes_but_for_the_listed_tests():
     subprocess.run([sys.executable, "-m", "pytest", *options.split()], env=environment)
     cases = list(ElementTree.parse("out.xml").iter("testcase"))
     failed = [
-        f"{case.get('classname').rpartition('.')[2]}.{case.get('name')}" for case in cases if len(case)
+        f"{case.get('classname').rpartition('.')[2]}.{case.get('name')}"
+        for case in cases
+        if len(case)
     ]
     assert len(cases) == 740
     assert sorted(failed) == sorted(EXPECTED_FAILURES)

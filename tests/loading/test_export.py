@@ -13,8 +13,23 @@ from support import edges_of, write
 from graphstore import Graph, GraphStore
 from graphstore.errors import AlreadyExistsError, UsageError
 
-AWKWARD = ["New York", 'a,"b"', "two\nlines", "=New York", "'=x", "#a", " k", "k\t", "007", "NA", "-", "é\r"]
-names = st.sampled_from(AWKWARD) | st.text("ab ,;|\t\n\r\"'#%=+@\\<&é\xa0\ufeff", min_size=1, max_size=5)
+AWKWARD = [
+    "New York",
+    'a,"b"',
+    "two\nlines",
+    "=New York",
+    "'=x",
+    "#a",
+    " k",
+    "k\t",
+    "007",
+    "NA",
+    "-",
+    "é\r",
+]
+names = st.sampled_from(AWKWARD) | st.text(
+    "ab ,;|\t\n\r\"'#%=+@\\<&é\xa0\ufeff", min_size=1, max_size=5
+)
 floats = st.floats(allow_nan=False, allow_infinity=False)
 integers = st.integers(-(2**63), 2**63 - 1)
 edge_lists = st.one_of(
@@ -40,7 +55,9 @@ def test_export_then_load_gives_the_same_graph(extension, edges, directed):
         said = {} if extension in ("parquet", "graphml") else {"directed": directed}
         again = store.load("again", f"out.{extension}", **said)
         assert again == graph
-        assert sorted(map(repr, edges_of(again).values())) == sorted(map(repr, edges_of(graph).values()))
+        assert sorted(map(repr, edges_of(again).values())) == sorted(
+            map(repr, edges_of(graph).values())
+        )
 
 
 def test_what_a_format_cannot_hold_is_said(store, notes):

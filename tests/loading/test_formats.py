@@ -38,7 +38,12 @@ PATH = {(1, 2): 5, (2, 3): 7}
         ("*Vertices 4 / *Edges / 1 2 5 / 2 3 7", False, 4, PATH),
         ("*Vertices 3 / *Arcs / 1 2 / *Edges / 2 3", True, 3, {(1, 2): 1, (2, 3): 1, (3, 2): 1}),
         ("Source,Target,Type / 1,2,Undirected", False, 2, {(1, 2): 1}),
-        ("Source,Target,Type / 1,2,Undirected / 2,3,Directed", True, 3, {(1, 2): 1, (2, 1): 1, (2, 3): 1}),
+        (
+            "Source,Target,Type / 1,2,Undirected / 2,3,Directed",
+            True,
+            3,
+            {(1, 2): 1, (2, 1): 1, (2, 3): 1},
+        ),
     ],
 )
 def test_the_content_shows_the_format(store, text, directed, nodes, edges):

@@ -27,7 +27,9 @@ def test_known_answers(cli, data, entry):
         result = cli.json("run", "s.db", "g", *check["run"])
         if "value" in check:
             assert result["value"] == pytest.approx(check["value"])
-        rows = dict(raw("SELECT target, distance FROM gs_distances WHERE result = ?", [result["result"]]))
+        rows = dict(
+            raw("SELECT target, distance FROM gs_distances WHERE result = ?", [result["result"]])
+        )
         for target, distance in check.get("distances", ()):
             assert rows.get(target) == pytest.approx(distance)
         cli("verify", "s.db", result["result"])
@@ -38,7 +40,9 @@ def test_both_engines_agree_on_rome(data):
     with GraphStore("s.db") as store:
         store.load("rome", data / "dimacs/rome99.gr")
         for name, options in (("mst", {}), ("sssp", {"source": 1})):
-            one, other = (store.run("rome", name, engine=e, **options) for e in ("auto", "reference"))
+            one, other = (
+                store.run("rome", name, engine=e, **options) for e in ("auto", "reference")
+            )
             assert list(one.rows()) == list(other.rows())
     assert raw("SELECT sum(weight) FROM gs_tree_edges WHERE result = 'rome_mst'") == [(1186386,)]
 
@@ -47,7 +51,9 @@ def test_both_engines_agree_on_rome(data):
 def test_ldbc_components_with_a_file_of_nodes(store, data, name):
     stem = data / f"ldbc/example-{name}"
     store.load("g", f"{stem}.e", nodes=f"{stem}.v", directed=name == "directed")
-    published = [tuple(map(int, line.split())) for line in Path(f"{stem}-WCC").read_text().splitlines()]
+    published = [
+        tuple(map(int, line.split())) for line in Path(f"{stem}-WCC").read_text().splitlines()
+    ]
     assert list(store.run("g", "components").rows()) == published
 
 
@@ -67,4 +73,6 @@ def test_london_by_name_and_without_a_line(cli, data):
                  AND EXISTS (SELECT 1 FROM json_each(data, '$.line') WHERE value <> 3)"""
     rows = [line.split(",") for line in files[0].read_text().splitlines()[1:]]
     pairs = {frozenset(row[:2]) for row in rows if row[2] != "3"}
-    assert cli.json("load", "s.db", "what_if", "--undirected", "--query", without)["edges"] == len(pairs)
+    assert cli.json("load", "s.db", "what_if", "--undirected", "--query", without)["edges"] == len(
+        pairs
+    )

@@ -48,7 +48,10 @@ def same(one, other):
         ("NA,Nan,1 / null,None,2", {("NA", "Nan"): 1, ("null", "None"): 2}),
         (" a , b , 1 / b,c,2", AB),
         ('"a,1","say ""b""",1 / "two\nlines",c,2', {("a,1", 'say "b"'): 1, ("two\nlines", "c"): 2}),
-        ("New York,Los Angeles,5 / Los Angeles,San Jose,3", {("New York", "Los Angeles"): 5, ("Los Angeles", "San Jose"): 3}),
+        (
+            "New York,Los Angeles,5 / Los Angeles,San Jose,3",
+            {("New York", "Los Angeles"): 5, ("Los Angeles", "San Jose"): 3},
+        ),
         ("New York\tParis, TX\t5", {("New York", "Paris, TX"): 5}),
         ("1 2 1 / 2 3 2.5", {(1, 2): 1.0, (2, 3): 2.5}),
         ("1 2 9007199254740993 / 2 3 .5", {(1, 2): 9007199254740993, (2, 3): 0.5}),

@@ -27,7 +27,10 @@ def test_json_summaries_are_rows_of_the_views(cli):
     graph = cli.json("load", "s.db", "g", write("1,2,5\n2,3,1\n"))
     result = cli.json("run", "s.db", "g", "sssp", "--source", 1, "--source", 2, "--cutoff", 5)
     assert ([graph], [result]) == (cli.json("graphs", "s.db"), cli.json("results", "s.db"))
-    assert (json.loads(result["parameters"]), result["row_count"]) == ({"sources": [1, 2], "cutoff": 5}, 4)
+    assert (json.loads(result["parameters"]), result["row_count"]) == (
+        {"sources": [1, 2], "cutoff": 5},
+        4,
+    )
     assert cli.json("path", "s.db", "g", 1, 3) == {"distance": 6, "path": [1, 2, 3]}
     assert cli.json("path", "s.db", "g", 3, 1) == {"distance": None, "path": None}
 
@@ -45,7 +48,9 @@ def test_every_format_of_rows(cli):
     odd = cli.json("sql", "s.db", "-- note\nSELECT 1 a, x'ff' a, 9e999 b, 0.1 + 0.2 c")
     assert odd == [{"a": 1, "a_2": "ff", "b": float("inf"), "c": 0.1 + 0.2}]
     assert cli("path", "s.db", "roads", -4, 2, "--format", "csv").out.endswith("1,2,5,7\n")
-    assert cli("export", "s.db", "--graph", "roads", "-o", "-").out.startswith("source,target,weight\n-4")
+    assert cli("export", "s.db", "--graph", "roads", "-o", "-").out.startswith(
+        "source,target,weight\n-4"
+    )
 
 
 @pytest.mark.usefixtures("loaded")
@@ -92,7 +97,17 @@ def test_errors_give_the_cause_and_the_remedy(cli, line, code, words):
 
 @pytest.mark.parametrize(
     "line",
-    ["graphs", "results", "sql SELECT(1)", "run g mst", "path g 1 2", "check", "backup b.db", "vacuum", "load g gone.csv"],
+    [
+        "graphs",
+        "results",
+        "sql SELECT(1)",
+        "run g mst",
+        "path g 1 2",
+        "check",
+        "backup b.db",
+        "vacuum",
+        "load g gone.csv",
+    ],
 )
 def test_a_missing_store_is_not_created(cli, line):
     command, *rest = line.split()
@@ -156,10 +171,15 @@ def test_progress_shows_on_a_terminal_only():
 @pytest.mark.usefixtures("loaded")
 @pytest.mark.parametrize(
     ("line", "unwanted"),
-    [("graphs s.db", "numpy"), pytest.param("run s.db roads sssp --source 1", "pyarrow", marks=needs_kernels)],
+    [
+        ("graphs s.db", "numpy"),
+        pytest.param("run s.db roads sssp --source 1", "pyarrow", marks=needs_kernels),
+    ],
 )
 def test_start_up_imports_only_what_it_needs(line, unwanted):
-    imported = process(*line.split(), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr.split()
+    imported = process(
+        *line.split(), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    ).stderr.split()
     assert "typer" in imported
     assert not {"alembic", "sqlalchemy", "scipy", "pandas", unwanted} & set(imported)
 
@@ -171,6 +191,10 @@ def test_each_help_has_an_example(cli, command):
 
 def test_the_catalogue_is_listed_and_completed(cli):
     assert {row["name"] for row in cli.json("algorithms")} == set(NAMES)
-    asking = {"_GRAPHSTORE_COMPLETE": "complete_bash", "COMP_WORDS": "graphstore run a b dij", "COMP_CWORD": "4"}
+    asking = {
+        "_GRAPHSTORE_COMPLETE": "complete_bash",
+        "COMP_WORDS": "graphstore run a b dij",
+        "COMP_CWORD": "4",
+    }
     assert process(env=os.environ | asking).stdout.split() == ["dijkstra", "dijkstra-matrix"]
     assert "kernels" in process("--version").stdout

@@ -34,7 +34,11 @@ def test_stored_coordinates_names_and_a_route(cli):
     cli("plot", "s.db", "g", "--path", 1, 3, "-o", "p.svg")
     found = texts()
     assert {"g: $W$ <b> to North, distance 6", "route"} <= found.keys()
-    assert float(found["$W$ <b>"].get("x")) < float(found["North"].get("x")) < float(found["East"].get("x"))
+    assert (
+        float(found["$W$ <b>"].get("x"))
+        < float(found["North"].get("x"))
+        < float(found["East"].get("x"))
+    )
     assert "--replace" in cli("plot", "s.db", "g", "-o", "p.svg", code=1).err
     cli("plot", "s.db", "g", "-o", "p.png")
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")

@@ -36,7 +36,10 @@ def test_a_cluster_gives_the_local_table_though_a_worker_is_killed(disk, cli):
     disk.generate("g", "grid", 400, weights=(1, 9))
     local = disk.run("g", "johnson").to_arrow()
     settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
+        Client(cluster) as client,
+    ):
         victims = list(client.run(os.getpid).values())[:1]
 
         def kill_one(stage, done, total):
@@ -46,7 +49,16 @@ def test_a_cluster_gives_the_local_table_though_a_worker_is_killed(disk, cli):
         assert disk.run("g", "johnson", client=client, progress=kill_one).to_arrow() == local
         assert not victims
 
-        cli("run", "s.db", "g", "johnson", "--scheduler", cluster.scheduler_address, "--parquet", "out")
+        cli(
+            "run",
+            "s.db",
+            "g",
+            "johnson",
+            "--scheduler",
+            cluster.scheduler_address,
+            "--parquet",
+            "out",
+        )
         assert parquet.read_table("out") == local
         pairs = disk.run("g", "pairs", pairs=[(i, 399 - i) for i in range(50)], client=client)
         pairs.verify()

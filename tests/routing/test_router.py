@@ -45,7 +45,9 @@ def assert_routes(router, graph):
 
 
 @pytest.mark.parametrize("indexed", INDEXED)
-@pytest.mark.parametrize("weights", ["ties", "zeros", "integers", "huge", "decimals", "tiny", "spread"])
+@pytest.mark.parametrize(
+    "weights", ["ties", "zeros", "integers", "huge", "decimals", "tiny", "spread"]
+)
 def test_small_graphs(store, weights, indexed):
     for seed in range(14):
         graph = random_graph(seed, seed % 3 > 0, WEIGHTS[weights])
@@ -94,7 +96,9 @@ def test_the_index_is_exact_even_with_a_core(store, monkeypatch, kind, weights, 
     assert [np.inf if d is None else d for d in found] == pytest.approx(table, rel=1e-13)
     for options in ({"pairs": pairs}, {"sources": sources, "targets": targets}):
         result = store.run("g", "pairs" if "pairs" in options else "sssp", **options)
-        assert {row[:2]: row.distance for row in result.rows()} == pytest.approx(expected, rel=1e-13)
+        assert {row[:2]: row.distance for row in result.rows()} == pytest.approx(
+            expected, rel=1e-13
+        )
         assert result.algorithm == "contraction-hierarchy"
         result.verify()
     store.run("g", "sssp", sources=sources, target=targets[0]).verify()

@@ -29,7 +29,9 @@ def test_a_reader_does_not_wait_and_a_second_writer_does(disk):
     with graph.transaction():
         graph.add_node(3)
         writer = start("load", "s.db", "g", write("8,9"), "--append")
-        counted = process("sql", "s.db", "SELECT nodes FROM gs_graphs", "--format", "csv", "--timeout", 0)
+        counted = process(
+            "sql", "s.db", "SELECT nodes FROM gs_graphs", "--format", "csv", "--timeout", 0
+        )
         assert counted.stdout == "nodes\n2\n"
         impatient = process("drop", "s.db", "--graph", "g", "--timeout", 0.2)
         assert (impatient.returncode, "busy" in impatient.stderr) == (1, True)
@@ -102,7 +104,12 @@ def test_abandoned_iterators_hold_no_lock():
     raw("CREATE TABLE mine (x)")  # Without WAL, a reader's lock would stop every writer.
     with GraphStore("s.db") as store, GraphStore("s.db", timeout=0) as other:
         graph = store.generate("g", "path", 5000)
-        iterators = [graph.iteredges(), iter(graph), graph.iteroutedges(1), store.run("g", "mst").rows()]
+        iterators = [
+            graph.iteredges(),
+            iter(graph),
+            graph.iteroutedges(1),
+            store.run("g", "mst").rows(),
+        ]
         for iterator in iterators:
             next(iterator)
         other.graph("g").add_node(-1)

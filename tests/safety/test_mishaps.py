@@ -1,5 +1,6 @@
 """Kills, Ctrl-C, full disks and no memory leave the old state or the new, and never one between."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -19,10 +20,9 @@ each_operation = pytest.mark.parametrize("operation", operations.OPERATIONS)
 def trials(operation, mishap, number, journal="wal"):
     """Each trial's exit code and errors, and whether its store is in the old state."""
     operations.prepare(journal)
-    victim = [sys.executable, Path(__file__).with_name("victim.py"), operation, mishap, str(number)]
-    support = f"import sys, runpy; sys.path[:0] = {[str(p) for p in Path(__file__).parents[:2]]!r}; "
-    start = "sys.argv.pop(0); runpy.run_path(sys.argv[0])"
-    subprocess.run([victim[0], "-c", support + start, *victim[1:]], check=True, timeout=200)
+    here = Path(__file__).parent
+    victim = [sys.executable, here / "victim.py", operation, mishap, str(number)]
+    subprocess.run(victim, check=True, env=os.environ | {"PYTHONPATH": str(here.parent)})
     old, new = content("start/s.db"), content("whole/s.db")
     assert old != new
     outcomes = []
@@ -39,19 +39,23 @@ def trials(operation, mishap, number, journal="wal"):
 
 
 @each_operation
-@pytest.mark.parametrize(("name", "journal"), [("SIGKILL", "wal"), ("SIGKILL", "delete"), ("SIGINT", "wal")])
+@pytest.mark.parametrize(
+    ("name", "journal"), [("SIGKILL", "wal"), ("SIGKILL", "delete"), ("SIGINT", "wal")]
+)
 def test_a_signal_at_any_point(operation, name, journal):
     outcomes = trials(operation, name, 10, journal)
     stopped = -signal.SIGKILL if name == "SIGKILL" else 130
-    assert {code for code, *_ in outcomes} - {0} == {stopped}
+    assert {code for code, *_ in outcomes} - {0} == {stopped}, outcomes
     assert not any(is_old for code, _, is_old in outcomes if code == 0)
 
 
 @each_operation
-@pytest.mark.parametrize(("mishap", "words"), [("disk", "disk is full"), ("memory", "out of memory")])
+@pytest.mark.parametrize(
+    ("mishap", "words"), [("disk", "disk is full"), ("memory", "out of memory")]
+)
 def test_no_room(operation, mishap, words):
     outcomes = trials(operation, mishap, 5)
-    assert mishap == "memory" or any(code for code, *_ in outcomes)
+    assert any(code for code, *_ in outcomes)
     for code, errors, is_old in outcomes:
         assert (code, is_old, words in errors) in ((0, False, False), (1, True, True)), errors
 
@@ -59,7 +63,9 @@ def test_no_room(operation, mishap, words):
 def test_memory_runs_out_in_a_large_run(disk):
     disk.generate("g", "path", 7000)
     before = content()
-    done = process("run", "s.db", "g", "floyd-warshall", "--force", prefix=["prlimit", "--as=500000000"])
+    done = process(
+        "run", "s.db", "g", "floyd-warshall", "--force", prefix=["prlimit", "--as=500000000"]
+    )
     assert (done.returncode, "out of memory" in done.stderr, content()) == (1, True, before)
 
 
@@ -75,7 +81,9 @@ def test_memory_runs_out_in_a_large_run(disk):
 def test_ctrl_c_stops_long_work(disk, arguments):
     disk.generate("g", "connected", 40_000 if "johnson" in arguments else 6000, weights=(1, 99))
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, preexec_fn=restore) as child:
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, preexec_fn=restore
+    ) as child:
         while int(Path(f"/proc/{child.pid}/stat").read_text().split()[13]) < 150:  # Its CPU time.
             assert child.poll() is None
             time.sleep(0.05)

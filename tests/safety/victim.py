@@ -9,6 +9,7 @@ import random
 import resource
 import shutil
 import signal
+import sqlite3
 import sys
 import threading
 from pathlib import Path
@@ -22,8 +23,6 @@ import graphstore._problems.running  # noqa: F401
 from graphstore.cli.app import app
 from graphstore.storage import files
 
-operation, mishap, trials = sys.argv[1:]
-
 
 def arm(share, statements):
     """Set the mishap for this share of the way through the operation."""
@@ -31,8 +30,8 @@ def arm(share, statements):
         size = int(33_000 + share * share * 300_000)
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
     elif mishap == "memory":
-        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + int(share**3 * 40e6),) * 2)
+        limit = f"PRAGMA hard_heap_limit = {int(150_000 + share**2 * 1_000_000)}"
+        sqlite3.connect(":memory:").execute(limit)  # It holds for the whole process.
     else:
         kill = threading.Timer(share % 0.001, os.kill, [os.getpid(), getattr(signal, mishap)])
         return lambda count: count == 1 + int(share * statements) and kill.start()
@@ -45,6 +44,7 @@ def trial(folder, share=None, statements=0):
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         Path(folder, "code").write_text(str(code))
         return
+    signal.alarm(60)
     os.chdir(folder)
     os.dup2(os.open("errors", os.O_CREAT | os.O_WRONLY), 2)
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -69,9 +69,11 @@ def trial(folder, share=None, statements=0):
         os._exit(code)
 
 
-operations.set_up_process(operation)
-trial("whole")
-chance = random.Random(operation)
-for number in range(int(trials)):
-    part = (number + chance.random()) / int(trials)
-    trial(f"trial{number}", part, int(Path("whole/statements").read_text()))
+if __name__ == "__main__":
+    operation, mishap, trials = sys.argv[1:]
+    operations.set_up_process(operation)
+    trial("whole")
+    chance = random.Random(operation)
+    for number in range(int(trials)):
+        part = (number + chance.random()) / int(trials)
+        trial(f"trial{number}", part, int(Path("whole/statements").read_text()))

@@ -13,7 +13,7 @@ from graphstore import GraphStore
 from graphstore._problems.catalogue import PROBLEMS
 from graphstore.storage import migrate, schema
 
-TOWNS = "from,to,km,road\na,b,1.5,A1\nb,a,2,B7\nb,c,2,A1\nc,d,0.5,\nd,d,1,A1\nbroken\n"
+TOWNS = "from,to,cost,road\na,b,1.5,A1\nb,a,2,B7\nb,c,2,A1\nc,d,0.5,\nd,d,1,A1\nbroken\n"
 ARGUMENTS = {"sources": [0], "target": 3, "pairs": [(0, 3)]}
 
 

@@ -73,7 +73,11 @@ def test_refresh_keeps_long_lists_and_reruns_a_query(store):
     store.sql("INSERT INTO trips VALUES (1, 2)", write=True)
     graph.add_edge((0, 299))
     many, trips = store.refresh()
-    assert (many.engine, many.parameters, trips.row_count) == ("reference", {"source_count": 150}, 2)
+    assert (many.engine, many.parameters, trips.row_count) == (
+        "reference",
+        {"source_count": 150},
+        2,
+    )
 
 
 def test_one_result_that_cannot_be_refreshed_does_not_stop_the_others(disk, cli):

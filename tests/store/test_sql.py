@@ -50,7 +50,12 @@ def test_without_write_nothing_changes(statement):
 
 @pytest.mark.parametrize(
     "statement",
-    ["DELETE FROM _gs_edges", "DROP VIEW gs_edges", "DROP INDEX _gs_edges_by_target", "UPDATE _GS_NODES SET name = 5"],
+    [
+        "DELETE FROM _gs_edges",
+        "DROP VIEW gs_edges",
+        "DROP INDEX _gs_edges_by_target",
+        "UPDATE _GS_NODES SET name = 5",
+    ],
 )
 def test_even_with_write_our_tables_are_safe(disk, statement):
     before = content()
