@@ -1,0 +1,161 @@
+"""The kernels beside SciPy, igraph, NetworKit and NetworkX. Each side starts with its graph built.
+
+Whatever a kernel derives from the snapshot, such as the inedges, is within its time.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import igraph
+import networkit
+import networkx
+import numpy as np
+from scipy.sparse import csgraph
+
+from benchmarks.inputs import Edges, Inputs, grid, skewed, weighted
+from benchmarks.measure import Figure, agree, compared, in_turn
+from graphstore import GraphStore
+from graphstore.kernels import paths, structure
+from graphstore.kernels.arrays import ArrayGraph
+from graphstore.storage import registry, snapshots
+
+_FIRST = np.zeros(1, np.int32)
+Rivals = dict[str, Callable[[], Any]]
+
+
+def arrays_of(edges: Edges, directed: bool = True) -> Callable[[], ArrayGraph]:
+    """The arrays of a stored snapshot, each time without what earlier calls derived from them."""
+    with GraphStore(":memory:") as store:
+        store.load("g", edges.table(), directed=directed, nodes=range(edges.n))
+        rows = snapshots.read(store._db, registry.named(store._db, "g")).arrays.edges
+    return partial(ArrayGraph, directed, rows)
+
+
+def igraph_of(edges: Edges, directed: bool = True) -> Any:
+    pairs = np.stack([edges.sources, edges.targets], axis=1)
+    return igraph.Graph(edges.n, pairs, directed, edge_attrs={"w": edges.weights.tolist()})
+
+
+def finite_sum(distances: Any) -> float:
+    values = np.asarray(distances, float)
+    return float(values[values < 1e300].sum())
+
+
+def race(work: str, rivals: Rivals, digest: Callable[[Any], Any] = float) -> Figure:
+    runs = in_turn(rivals)
+    agree(work, [digest(run.answer) for run in runs.values()])
+    return compared(work, runs, min(["SciPy", "igraph"], key=lambda p: runs[p].seconds), 1.0, 0.5)
+
+
+def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
+    ours, matrix = arrays_of(edges), edges.matrix()
+    rivals: Rivals = {
+        "ours": lambda: paths.Dijkstra(ours()).tree(_FIRST).distances,
+        "SciPy": lambda: csgraph.dijkstra(matrix, indices=0, return_predecessors=True)[0],
+    }
+    if everyone:
+        theirs, kit = igraph_of(edges), networkit.Graph(edges.n, weighted=True, directed=True)
+        kit.addEdges((edges.weights.astype(float), (edges.sources, edges.targets)))
+        plain = networkx.from_scipy_sparse_array(matrix, create_using=networkx.DiGraph)
+        rivals |= {
+            "igraph": lambda: theirs.distances(0, weights="w")[0],
+            "NetworKit": lambda: networkit.distance.Dijkstra(kit, 0, False).run().getDistances(True),
+            "NetworkX": lambda: [*networkx.single_source_dijkstra_path_length(plain, 0).values()],
+        }
+    runs = in_turn(rivals, 3 if everyone else 7)
+    agree(work, [finite_sum(run.answer) for run in runs.values()])
+    yield compared(work, runs, "SciPy", 0.7 if edges.weights.dtype == float else 0.4, 0.25)
+    yield from (compared(work, runs, peer) for peer in list(rivals)[2:])
+
+
+def traversals(edges: Edges, shape: str) -> Iterator[Figure]:
+    ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
+    for name, mode in (("components", "weak"), ("strong_components", "strong")):
+        rivals: Rivals = {
+            "ours": lambda name=name: getattr(structure, name)(ours()),
+            "SciPy": lambda mode=mode: csgraph.connected_components(matrix, True, mode)[1],
+            # This is the C call alone, without the Python object that igraph wraps it in.
+            "igraph": lambda mode=mode: igraph.GraphBase.connected_components(theirs, mode),
+        }
+        title = name.capitalize().replace("_", " ")
+        yield race(f"{title}: {shape}", rivals, lambda labels: len(np.unique(labels)))
+    rivals = {
+        "ours": lambda: paths.BreadthFirst(ours()).tree(_FIRST).targets,
+        "SciPy": lambda: csgraph.breadth_first_order(matrix, 0)[0],
+        "igraph": lambda: theirs.bfs(0)[0],
+    }
+    yield race(f"BFS: {shape}", rivals, len)
+
+
+def forest(edges: Edges, work: str) -> Figure:
+    low, high = np.minimum(edges.sources, edges.targets), np.maximum(edges.sources, edges.targets)
+    once = np.unique(low * edges.n + high, return_index=True)[1]
+    edges = Edges(edges.n, low, high, edges.weights).where(once)
+    ours, matrix, theirs = arrays_of(edges, False), edges.matrix(), igraph_of(edges, False)
+    rivals: Rivals = {
+        "ours": lambda: structure.spanning_forest(ours()).values.sum(),
+        "SciPy": lambda: csgraph.minimum_spanning_tree(matrix).sum(),
+        "igraph": lambda: edges.weights[theirs.spanning_tree("w", return_tree=False)].sum(),
+    }
+    return race(work, rivals)
+
+
+def all_pairs(edges: Edges, name: str) -> Figure:
+    """Shifting by node heights makes some weights negative, but no cycle."""
+    if name == "Johnson":
+        height = np.random.default_rng(3).integers(0, 500, edges.n)
+        edges = edges._replace(weights=edges.weights + height[edges.sources] - height[edges.targets])
+    ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
+
+    def table() -> Any:
+        search = getattr(paths, name.replace("-", ""))(ours())
+        sources = np.arange(edges.n, dtype=np.int32)[:, None]
+        return np.concatenate([search.tree(source).distances for source in sources])
+
+    rivals: Rivals = {
+        "ours": table,
+        "SciPy": lambda: csgraph.shortest_path(matrix, "J" if name == "Johnson" else "FW", True, True)[0],
+        "igraph": lambda: theirs.distances(weights="w"),
+    }
+    return race(f"{name}: {edges.n:,} nodes, {len(edges.sources):,} edges", rivals, finite_sum)
+
+
+def matching(edges: Edges) -> Figure:
+    both = weighted(2 * edges.n, edges.sources, edges.n + edges.targets)
+    ours, matrix, theirs = arrays_of(both, False), edges.matrix(), igraph_of(both, False)
+    sides = [False] * edges.n + [True] * edges.n
+    rivals: Rivals = {
+        "ours": lambda: structure.matching(ours())[: edges.n],
+        "SciPy": lambda: csgraph.maximum_bipartite_matching(matrix),
+        "igraph": lambda: theirs._maximum_bipartite_matching(sides)[: edges.n],
+    }
+    return race("Matching: skewed, as two sides", rivals, lambda mates: (np.array(mates) >= 0).sum())
+
+
+def flow(edges: Edges, work: str, target: int) -> Figure:
+    ours, matrix, theirs = arrays_of(edges), edges.matrix().astype(np.int32), igraph_of(edges)
+    rivals: Rivals = {
+        "ours": lambda: structure.max_flow(ours(), 0, target)[0],
+        "SciPy": lambda: csgraph.maximum_flow(matrix, 0, target).flow_value,
+        "igraph": lambda: theirs.maxflow_value(0, target, "w"),
+    }
+    return race(work, rivals)
+
+
+def figures(inputs: Inputs) -> Iterator[Figure]:
+    for shape in ("skewed", "grid"):
+        for variant in ("integers", "float weights"):
+            edges = inputs.edges(shape, variant)
+            everyone = (shape, variant) == ("skewed", "integers")
+            yield from dijkstra(edges, f"Dijkstra: {shape}, {variant}", everyone)
+            yield forest(edges, f"MST: {shape}, {variant}")
+        yield from traversals(inputs.edges(shape), shape)
+    side = max(30, int(1000 * inputs.scale**0.5))
+    yield all_pairs(skewed(side, side * side // 4), "Floyd-Warshall")
+    yield all_pairs(skewed(2 * side, 20 * side), "Johnson")
+    edges = inputs.edges("skewed")
+    yield matching(edges)
+    yield flow(edges, "Flow: skewed, hub to hub", int(np.bincount(edges.targets)[1:].argmax()) + 1)
+    edges = grid(inputs.size(1_000_000))
+    yield flow(edges, "Flow: grid, corner to corner", edges.n - 1)

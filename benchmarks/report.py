@@ -1,0 +1,96 @@
+"""Figures as Markdown tables and as a chart, and their place in docs/performance.md."""
+
+import importlib.metadata
+import os
+import platform
+import re
+import sqlite3
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from benchmarks.measure import Figure
+
+DOCS = Path(__file__).parents[1] / "docs"
+_PACKAGES = ("numpy", "pyarrow", "scipy", "igraph", "networkit", "networkx", "kuzu", "pandana")
+_CHARTED = ("SciPy", "igraph", "sqlite3 shell", "Kuzu", "Kuzu query", "NumPy and SciPy script", "pandana")
+
+
+def heading(section: str) -> str:
+    if section == "classes":
+        return "| Class: graphs | Fitted exponent | Bound | |\n|---|--:|--:|---|"
+    columns = "| Work | Ours | Peer | Theirs | Ratio | Must | Aim | Peak MB, ours / theirs | |"
+    return f"{columns}\n|---|--:|---|--:|--:|--:|--:|--:|---|"
+
+
+def line(figure: Figure) -> str:
+    verdict = "**miss**" if figure.missed else ""
+    if figure.unit == "exponent":
+        return f"| {figure.work} | {figure.ours:.2f} | {figure.aim:g} | {verdict} |"
+    cells = [
+        figure.work,
+        _amount(figure.ours, figure.unit),
+        figure.peer or "",
+        _amount(figure.theirs, figure.unit),
+        _ratio(figure.ratio if figure.theirs else None),
+        _ratio(figure.must),
+        _ratio(figure.aim),
+        " / ".join(f"{peak:,.0f}" for peak in figure.memory),
+        verdict,
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def _amount(value: float | None, unit: str) -> str:
+    if value is None:
+        return ""
+    if unit != "s":
+        return f"{value:,.0f} {unit}"
+    scale, name = next(u for u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * u[0] >= 1)
+    return f"{value * scale:.3g} {name}"
+
+
+def _ratio(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"1/{1 / value:,.0f}" if value < 0.02 else f"{value:,.0f}" if value >= 20 else f"{value:.2f}"
+
+
+def machine() -> str:
+    cpu = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpu.read_text()) if cpu.exists() else None
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in _PACKAGES)
+    return (
+        f"{os.cpu_count()} cores of {model[1] if model else platform.processor()}, {memory:.0f} GB, "
+        f"{platform.system()}. Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}, "
+        f"{versions}."
+    )
+
+
+def publish(sections: Mapping[str, Sequence[Figure]]) -> None:
+    """Rewrite the marked parts of the page, and the chart."""
+    page = DOCS / "performance.md"
+    parts = {name: "\n".join([heading(name), *map(line, found)]) for name, found in sections.items()}
+    text = page.read_text(encoding="utf-8")
+    for name, part in (parts | {"machine": machine()}).items():
+        before, opening, rest = text.partition(f"<!-- {name} -->\n")
+        text = f"{before}{opening}{part}\n{rest[rest.index('<!-- end -->') :]}"
+    page.write_text(text, encoding="utf-8")
+    _chart([figure for found in sections.values() for figure in found if figure.peer in _CHARTED])
+
+
+def _chart(figures: Sequence[Figure]) -> None:
+    from matplotlib.figure import Figure as Picture
+
+    picture = Picture((8, 0.2 * len(figures) + 1), layout="constrained")
+    axes, places = picture.subplots(), range(len(figures))
+    colours = ["#0072b2" if figure.ratio <= 1 else "#d55e00" for figure in figures]
+    bars = axes.barh(places, [figure.ratio - 1 for figure in figures], 0.7, 1, color=colours)
+    axes.bar_label(bars, [f"{figure.ratio:.2f}" for figure in figures], padding=2, fontsize=7)
+    titles = [f"{figure.work.replace('`', '')} / {figure.peer}" for figure in figures]
+    axes.set_yticks(places, titles, fontsize=8)
+    axes.set(xscale="log", ylim=(len(figures), -1), xlabel="our time over the peer's (below 1, we win)")
+    axes.set_xlim(min(f.ratio for f in figures) / 1.6, max(f.ratio for f in figures) * 1.6)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.spines[["top", "right"]].set_visible(False)
+    picture.savefig(DOCS / "performance.png", dpi=110)
