@@ -3,7 +3,6 @@
 The bound leaves out logarithms, which add about 0.15 to a fitted exponent, as caches do too.
 """
 
-import gc
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -68,8 +67,6 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
         seconds = []
         for graph in map(FAMILIES[family], sizes):
             run = partial(getattr(algorithms, name)(graph).run, *_ARGUMENTS.get(name, ()))
-            gc.disable()  # Its pauses follow the whole heap, and not the algorithm.
             seconds.append(min(call(run).seconds for _ in range(3)))
-            gc.enable()
         fitted = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
         yield Figure(f"`{name}`: {family}", fitted, must=bound + _MARGIN, aim=bound, unit="exponent")

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from benchmarks.inputs import Edges, Inputs, grid, skewed, weighted
-from benchmarks.measure import Figure, agree, compared, in_turn
+from benchmarks.measure import Figure, Run, agree, call, compared, in_turn
 from graphstore import GraphStore
 from graphstore.kernels import paths, structure
 from graphstore.kernels.arrays import ArrayGraph
@@ -33,8 +33,9 @@ def arrays_of(edges: Edges, directed: bool = True) -> Callable[[], ArrayGraph]:
 
 
 def igraph_of(edges: Edges, directed: bool = True) -> Any:
-    pairs = np.stack([edges.sources, edges.targets], axis=1)
-    return igraph.Graph(edges.n, pairs, directed, edge_attrs={"w": edges.weights.tolist()})
+    graph = igraph.Graph(edges.n, directed=directed)
+    graph.add_edges(np.stack([edges.sources, edges.targets], axis=1), {"w": edges.weights.tolist()})
+    return graph
 
 
 def finite_sum(distances: Any) -> float:
@@ -69,14 +70,20 @@ def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
     yield from (compared(work, runs, peer) for peer in list(rivals)[2:])
 
 
+def igraph_components(graph: Any, mode: str) -> Run:
+    """The C call alone. igraph remembers that a graph is connected, until it is edited."""
+    graph.add_vertices(1)
+    graph.delete_vertices(graph.vcount() - 1)
+    return call(lambda: igraph.GraphBase.connected_components(graph, mode))
+
+
 def traversals(edges: Edges, shape: str) -> Iterator[Figure]:
     ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
     for name, mode in (("components", "weak"), ("strong_components", "strong")):
         rivals: Rivals = {
             "ours": lambda name=name: getattr(structure, name)(ours()),
             "SciPy": lambda mode=mode: csgraph.connected_components(matrix, True, mode)[1],
-            # This is the C call alone, without the Python object that igraph wraps it in.
-            "igraph": lambda mode=mode: igraph.GraphBase.connected_components(theirs, mode),
+            "igraph": partial(igraph_components, theirs, mode),
         }
         title = name.capitalize().replace("_", " ")
         yield race(f"{title}: {shape}", rivals, lambda labels: len(np.unique(labels)))

@@ -61,10 +61,14 @@ def process(*command: object) -> Run:
 
 
 def call(work: Callable[[], Any]) -> Run:
-    gc.collect()
-    started = time.perf_counter()
-    answer = work()
-    return Run(time.perf_counter() - started, answer)
+    """As in `timeit`, nobody pays for collecting a heap that holds all the rivals' graphs."""
+    gc.disable()
+    try:
+        started = time.perf_counter()
+        answer = work()
+        return Run(time.perf_counter() - started, answer)
+    finally:
+        gc.enable()
 
 
 def in_turn(rivals: Mapping[str, Callable[[], Any]], rounds: int = 3) -> dict[str, Run]:

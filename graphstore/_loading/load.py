@@ -13,7 +13,7 @@ from graphstore._loading.reading import Reader
 from graphstore._loading.staging import Rows, files_and_lines
 from graphstore._loading.summary import LoadSummary
 from graphstore._messages import Progress, logger, shown
-from graphstore._threads import ahead
+from graphstore._threads import ahead, cores, in_threads
 from graphstore.edges import Edge
 from graphstore.errors import LoadError, StoreBusyError, UsageError
 from graphstore.kernels.arrays import Array
@@ -143,19 +143,27 @@ class _Load:
         self._loops: list[Any] = []
 
     def sort_rows(self) -> None:
+        def split(rows: Rows) -> dict[int, list[Array]]:
+            return self._buckets.split(self._oriented(rows))
+
+        with closing(in_threads(split, self._numbered_rows(), min(cores(), 2))) as parts:
+            for part in parts:
+                self._buckets.put(part)
+        if self._summary.duplicates == "error":
+            self._merger.refuse_repeats(self._buckets)
+
+    def _numbered_rows(self) -> Iterator[Rows]:
+        """The staged rows under their final numbers, without loops."""
         reader, summary, done = self._reader, self._summary, 0
         for rows in reader.staging.drain():
-            rows = rows._replace(
-                sources=self._place.take(rows.sources), targets=self._place.take(rows.targets)
-            )
+            sources, targets = (self._place.take(end) for end in rows[:2])
+            rows = rows._replace(sources=sources, targets=targets)
             if missing := _FIRST_EDGES - len(summary.first_edges):
                 ends = (self._nodes.nodes(end[:missing]) for end in rows[:2])
                 summary.first_edges += map(Edge, *ends, rows.weights[:missing].tolist())
-            self._buckets.add(self._oriented(self._without_loops(rows)))
+            yield self._without_loops(rows)
             done += len(rows.places)
             reader.progress("Sorting", done, summary.rows)
-        if summary.duplicates == "error":
-            self._merger.refuse_repeats(self._buckets)
 
     def write(self, db: Database, info: GraphInfo) -> GraphInfo:
         reader, summary = self._reader, self._summary

@@ -23,6 +23,7 @@ class Numbering:
 
     def __init__(self) -> None:
         self._known: Any = arrow.from_numpy(np.empty(0, np.int64))
+        self._table: Array | None = np.empty(0, np.int32)  # Each small integer's number, or -1.
         self._objects: dict[Node, int] | None = None
         self.typed = True  # Whether 7 and "7" are two nodes, and not two spellings of one.
 
@@ -43,6 +44,9 @@ class Numbering:
             ]
         if not filled:
             return [np.empty(0, np.int32) for _ in columns]
+        if kinds == {pa.int64()} and (looked_up := self._from_table(columns)):
+            return looked_up
+        self._table = None
         if len(kinds) > 1:
             filled = [column.cast(pa.string()) for column in filled]
         chunks = pc.dictionary_encode(pa.chunked_array(filled)).chunks
@@ -50,6 +54,23 @@ class Numbering:
         starts = np.cumsum([len(column) for column in (self._known, *columns)])
         self._known = chunks[-1].dictionary
         return np.split(numbers, starts)[1:-1]
+
+    def _from_table(self, columns: Sequence[Column]) -> list[Array] | None:
+        """Names that count up from about 0 need no hashing."""
+        values = [arrow.to_numpy(c) if len(c) else np.empty(0, np.int64) for c in columns]
+        low, high = min(v.min(initial=0) for v in values), max(v.max(initial=0) for v in values)
+        room = 4 * (len(self._known) + sum(map(len, values)))
+        if self._table is None or low < 0 or high > room:
+            return None
+        extra = max(0, high + 1 - len(self._table))
+        table = self._table = np.pad(self._table, (0, extra), constant_values=-1)
+        seen = np.zeros(len(table), bool)
+        for names in values:
+            seen[names] = True
+        new = np.flatnonzero(seen & (table < 0))
+        table[new] = np.arange(len(self._known), len(self._known) + len(new))
+        self._known = arrow.from_numpy(np.append(arrow.to_numpy(self._known), new))
+        return [table.take(names) for names in values]
 
     def finish(self, may_retype: bool, note: Callable[[str], None]) -> tuple[Array, Array]:
         """The distinct nodes in order, and for each number by arrival its place among them."""

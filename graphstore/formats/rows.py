@@ -17,7 +17,7 @@ from pyarrow import csv
 from graphstore._messages import count
 from graphstore.errors import LoadError
 from graphstore.formats import arrow
-from graphstore.formats.decoding import MAX_LINE, as_block, as_text
+from graphstore.formats.decoding import MAX_LINE, as_block, as_text, count_lines
 from graphstore.formats.records import BLANKS, TRIMMED, Record, records
 from graphstore.formats.table import BadRow, Batch, Table
 
@@ -80,7 +80,7 @@ class RowReader:
             )
         except pa.ArrowInvalid:
             return None
-        if not len(parsed) or len(parsed) != piece.count(b"\n"):
+        if not len(parsed) or len(parsed) != count_lines(piece):
             return None
         columns = [arrow.whole(column) for column in parsed.columns]
         padding = TRIMMED.replace(separator, "")

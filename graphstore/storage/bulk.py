@@ -10,17 +10,17 @@ from graphstore.storage.database import Database
 
 _ROWS_PER_STATEMENT = 500
 _ROWS_AT_ONCE = 20  # Statements' worth of values that are Python objects at one time.
+_PACK_FROM = 5000  # Rows that pay for statements of their own.
+_WORD = 63
 
 # From this many rows on, a detached index pays for the two changes of schema.
 DETACH_FROM = 50_000
 
 
-def statements(
-    db: Database, template: str, columns: Sequence[Any], row: str | None = None
-) -> Iterator[tuple[str, list[Any]]]:
+def statements(db: Database, template: str, columns: Sequence[Any]) -> Iterator[tuple[str, list[Any]]]:
     """Cut equally long arrays into statements: `template`, with VALUES rows in place of {}."""
     width, size = len(columns), len(columns[0])
-    row = row or f"({','.join('?' * width)})"
+    row = f"({','.join('?' * width)})"
     limit = db.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
     full = max(1, min(_ROWS_PER_STATEMENT, limit // width))
     done = 0
@@ -37,10 +37,44 @@ def statements(
 
 
 def insert(db: Database, table: str, columns: Sequence[Any], row: str | None = None) -> None:
-    """Insert arrays as rows. `row`, such as "(7,?,?)", can hold constants."""
+    """Insert arrays as rows. `row`, such as "7, {0}, {1}", can add constants and expressions."""
+    words, reads = _packed(columns)
+    selected = row.format(*reads) if row else ", ".join(reads)
     # OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
-    for sql, values in statements(db, f"INSERT OR FAIL INTO {table} VALUES {{}}", columns, row):
+    template = f"INSERT OR FAIL INTO {table} SELECT {selected} FROM (VALUES {{}})"
+    for sql, values in statements(db, template, words):
         db.start(sql, values)
+
+
+def _packed(columns: Sequence[Any]) -> tuple[list[Any], list[str]]:
+    """Narrow integers share a word, since binding a value costs more than shifting one.
+
+    Returns the arrays to bind, and the SQL that reads each column from them.
+    """
+    words: list[Any] = []
+    reads, shared, free = [], 0, 0
+    for column in columns:
+        packable = column.dtype.kind == "i" and len(column) >= _PACK_FROM
+        low, high = (int(column.min()), int(column.max())) if packable else (-1, 0)
+        bits = high.bit_length()
+        if low == high:
+            reads.append(str(low))
+        elif low < 0:
+            words.append(column)
+            reads.append(f"column{len(words)}")
+        elif bits > free:
+            shared, free = len(words), _WORD - bits
+            words.append(column.astype("i8"))
+            reads.append(f"column{len(words)} & {(1 << bits) - 1}")
+        else:
+            words[shared] |= column.astype("i8") << _WORD - free
+            reads.append(f"column{shared + 1} >> {_WORD - free} & {(1 << bits) - 1}")
+            free -= bits
+    # What lies at the top of its word needs no mask.
+    tops = {read.partition(" ")[0]: place for place, read in enumerate(reads)}
+    for place in tops.values():
+        reads[place] = reads[place].partition(" & ")[0]
+    return words or [columns[0]], reads
 
 
 @contextmanager

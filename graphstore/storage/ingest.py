@@ -79,9 +79,9 @@ class GraphWriter:
         first = (db.value("SELECT max(id) FROM _gs_nodes") or 0) + 1
         self._ids[new] = np.arange(first, first + len(new))
         # SQLite numbers a row without an id as the highest id plus one.
-        row, columns = f"({self._info.id},?,NULL)", [names[new]]
+        row, columns = f"{self._info.id}, {{0}}, NULL", [names[new]]
         if names is not self._nodes.names:
-            row = f"({self._info.id},?,?)"
+            row = f"{self._info.id}, {{0}}, {{1}}"
             columns.append(objects([spelling(node) for node in self._nodes.names[new]]))
         bulk.insert(db, "_gs_nodes (graph_id, name, spelling)", columns, row)
         self._counts[0] = len(new)

@@ -53,12 +53,6 @@ class NodeTable:
             return self.names
         return objects([encoded(name) for name in self.names])
 
-    def stored_or_null(self, numbers: Array) -> Array:
-        """The stored names of these nodes, and None for a negative number."""
-        names = self.stored[np.maximum(numbers, 0)].astype(object)
-        names[numbers < 0] = None
-        return names
-
     def nodes(self, numbers: Any) -> list[Node]:
         nodes: list[Node] = self.names[numbers].tolist()
         return nodes

@@ -15,8 +15,6 @@ from graphstore.storage.node_table import NodeTable
 from graphstore.storage.registry import GraphInfo
 from graphstore.storage.results import DISTANCES, NODE_VALUES, ResultInfo
 
-_LONG_RUN = 20_000  # Rows of one source that pay for a statement with its id written in.
-
 
 class Rows(NamedTuple):
     """Sorted rows for one view, with node numbers for nodes. `labels`: the values are nodes too."""
@@ -73,7 +71,7 @@ def write(
         elif view == NODE_VALUES:
             for _, (numbers, values), labels in group:
                 columns = [nodes.stored[numbers], nodes.stored[values] if labels else values]
-                bulk.insert(db, "_gs_node_values", columns, f"({result_id},?,?)")
+                bulk.insert(db, "_gs_node_values", columns, f"{result_id}, {{0}}, {{1}}")
         else:
             _write_edges(db, f"_{view}", result_id, nodes, group)
     return results.named(db, name)
@@ -86,19 +84,17 @@ def _write_distances(db: Database, result_id: int, nodes: NodeTable, group: Iter
         starts[0] = sources[0] != last_source
         ids = last_id + np.cumsum(starts)
         columns = [ids[starts], nodes.stored[sources[starts]]]
-        bulk.insert(db, "_gs_sources", columns, f"(?,{result_id},?)")
-        columns = [nodes.stored[targets], distances, nodes.stored_or_null(parents)]
-        if ids[0] == ids[-1] and len(ids) >= _LONG_RUN:
-            bulk.insert(db, "_gs_distances", columns, f"({ids[0]},?,?,?)")
-        else:
-            bulk.insert(db, "_gs_distances", [ids, *columns])
+        bulk.insert(db, "_gs_sources", columns, f"{{0}}, {result_id}, {{1}}")
+        parents = np.where(parents < 0, targets, parents)  # A row's own target stands for NULL.
+        columns = [ids, nodes.stored[targets], distances, nodes.stored[parents]]
+        bulk.insert(db, "_gs_distances", columns, "{0}, {1}, {2}, nullif({3}, {1})")
         last_id, last_source = ids[-1], sources[-1]
 
 
 def _write_edges(
     db: Database, table: str, result_id: int, nodes: NodeTable, group: Iterator[Rows]
 ) -> None:
-    first, row, names = next(group), f"({result_id},?,?,?)", nodes.stored
+    first, row, names = next(group), f"{result_id}, {{0}}, {{1}}, {{2}}", nodes.stored
     with bulk.detached(db, f"{table}_by_target", first.size) as index:
         for _, (sources, targets, values), _ in chain([first], group):
             bulk.insert(db, table, [names[sources], names[targets], values], row)

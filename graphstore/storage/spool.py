@@ -10,6 +10,7 @@ import numpy as np
 
 from graphstore.errors import DiskFullError
 from graphstore.kernels.arrays import Array, objects
+from graphstore.kernels.sorting import runs
 
 MEMORY = 192 << 20
 BUCKET_ROWS = 250_000
@@ -100,14 +101,19 @@ class Buckets:
         self._parts: list[list[list[Ticket]]] = [[] for _ in range(256)]
 
     def add(self, columns: Sequence[Array]) -> None:
+        self.put(self.split(columns))
+
+    def split(self, columns: Sequence[Array]) -> dict[int, list[Array]]:
+        """The work of `add`, which any thread may do."""
         buckets = self._bucket_of.take(columns[0])
         order = np.argsort(buckets, kind="stable")
         grouped = [column.take(order) for column in columns]
-        counts = np.bincount(buckets)
-        for bucket, end in enumerate(np.cumsum(counts).tolist()):
-            if counts[bucket]:
-                part = [column[end - counts[bucket] : end] for column in grouped]
-                self._parts[bucket].append(self._spool.put(part))
+        buckets = buckets.take(order)
+        return {buckets[run.start]: [column[run] for column in grouped] for run in runs(buckets)}
+
+    def put(self, parts: dict[int, list[Array]]) -> None:
+        for bucket, part in parts.items():
+            self._parts[bucket].append(self._spool.put(part))
 
     def __iter__(self) -> Iterator[list[Array]]:
         for parts in self._parts:
