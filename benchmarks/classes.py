@@ -40,7 +40,10 @@ CASES = [
     *((name, "random", 32_000, 1) for name in ("KruskalMST", "BoruvkaMST", "PrimMST", "Dijkstra")),
     *((name, "random", 32_000, 1) for name in ("BFS", "DFS", "ConnectedComponents")),
     ("StronglyConnectedComponents", "directed", 32_000, 1),
-    *((name, "DAG", 32_000, 1) for name in ("TopologicalSort", "DAGShortestPath", "CycleDetection")),
+    *(
+        (name, "DAG", 32_000, 1)
+        for name in ("TopologicalSort", "DAGShortestPath", "CycleDetection")
+    ),
     ("Bipartite", "bipartite", 32_000, 1),
     ("HopcroftKarp", "bipartite", 32_000, 1.5),
     ("AugmentingPathMatching", "bipartite", 8000, 2),
@@ -63,10 +66,15 @@ _ARGUMENTS |= dict.fromkeys(["FordFulkerson", "EdmondsKarp", "Dinic"], (0, 1))
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
     for name, family, largest, bound in CASES:
-        sizes = [max(12, int(largest * inputs.scale**0.5 / share)) + 16 // share for share in (8, 4, 2, 1)]
+        sizes = [
+            max(12, int(largest * inputs.scale**0.5 / share)) + 16 // share
+            for share in (8, 4, 2, 1)
+        ]
         seconds = []
         for graph in map(FAMILIES[family], sizes):
             run = partial(getattr(algorithms, name)(graph).run, *_ARGUMENTS.get(name, ()))
             seconds.append(min(call(run).seconds for _ in range(3)))
         fitted = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
-        yield Figure(f"`{name}`: {family}", fitted, must=bound + _MARGIN, aim=bound, unit="exponent")
+        yield Figure(
+            f"`{name}`: {family}", fitted, must=bound + _MARGIN, aim=bound, unit="exponent"
+        )

@@ -31,7 +31,9 @@ print(connection.execute(query).get_next()[0])
 
 def sssp(store: Path, *options: str) -> Run:
     """A first run: no result of that name has to be dropped."""
-    run = process(GRAPHSTORE, "run", store, "g", "sssp", "--source", 0, "--format", "json", *options)
+    run = process(
+        GRAPHSTORE, "run", store, "g", "sssp", "--source", 0, "--format", "json", *options
+    )
     with GraphStore(store) as opened:
         name = json.loads(run.answer)["result"]
         ((total,),) = opened.sql("SELECT sum(distance) FROM gs_distances WHERE result = ?", [name])
@@ -45,7 +47,9 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
         rivals = {"ours": partial(sssp, store), "NumPy and SciPy script": script}
         if shape == "skewed":  # The grid's paths pass Kuzu's limit of 30 hops.
             loading.kuzu(file, "integers")
-            rivals["Kuzu query"] = partial(process, sys.executable, "-c", _KUZU, file.with_name("kuzu.db"))
+            rivals["Kuzu query"] = partial(
+                process, sys.executable, "-c", _KUZU, file.with_name("kuzu.db")
+            )
         runs = in_turn(rivals, 5)
         agree(work, [float(run.answer) for run in runs.values()])
         yield compared(work, runs, "NumPy and SciPy script", 0.8, 0.5)
@@ -54,7 +58,10 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
     query = "SELECT distance FROM gs_distances WHERE result = 'g_sssp_from_0' AND target = 7"
     imports = partial(process, sys.executable, "-c", "import typer, sqlalchemy")
     for command in (["sql", store, query], ["graphs", store]):
-        rivals = {"ours": partial(process, GRAPHSTORE, *command), "import typer, sqlalchemy": imports}
+        rivals = {
+            "ours": partial(process, GRAPHSTORE, *command),
+            "import typer, sqlalchemy": imports,
+        }
         yield compared(f"`{command[0]}`: skewed", in_turn(rivals, 9), list(rivals)[1], 1.3, 1.0)
 
     def edit_and_run() -> Run:
@@ -73,6 +80,8 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
         in_memory.add_graph(stored)
         ours, theirs = Dijkstra(stored), Dijkstra(in_memory)
         runs = in_turn({"ours": partial(ours.run, 0), "over `Graph`": partial(theirs.run, 0)}, 5)
-        agree("the Dijkstra class", [[d.distance[node] for node in in_memory] for d in (ours, theirs)])
+        agree(
+            "the Dijkstra class", [[d.distance[node] for node in in_memory] for d in (ours, theirs)]
+        )
         work = f"`Dijkstra` over `SQLiteGraph`: {stored.e():,} edges"
         yield compared(work, runs, "over `Graph`", 2.5, 1.5)

@@ -11,7 +11,9 @@ from graphstore import GraphStore
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
     small, large = inputs.file("skewed"), inputs.file("tenfold")
-    runs = in_turn({"our plain load": partial(loading.ours, small), "ours": partial(loading.ours, large)})
+    runs = in_turn(
+        {"our plain load": partial(loading.ours, small), "ours": partial(loading.ours, large)}, 1
+    )
     yield compared("Load: ten times the edges", runs, "our plain load", 13)
     yield Figure("Load: ten times the edges", runs["ours"].megabytes, must=2000, unit="MB")
     store = large.with_name("ours.db")
@@ -29,7 +31,9 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
         quietly = "sh", "-c", 'exec "$@" > /dev/null', "sh", GRAPHSTORE
         for work, run in {
             "`run sssp --engine reference`": by_class,
-            "`sql`, every edge": process(*quietly, "sql", store, "SELECT * FROM gs_edges", "--format", "csv"),
+            "`sql`, every edge": process(
+                *quietly, "sql", store, "SELECT * FROM gs_edges", "--format", "csv"
+            ),
             "`export` as CSV": process(*quietly, "export", store, "--graph", "g", "-o", "-"),
         }.items():
             peaks.setdefault(work, []).append(run.megabytes)

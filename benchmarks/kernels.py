@@ -61,7 +61,9 @@ def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
         plain = networkx.from_scipy_sparse_array(matrix, create_using=networkx.DiGraph)
         rivals |= {
             "igraph": lambda: theirs.distances(0, weights="w")[0],
-            "NetworKit": lambda: networkit.distance.Dijkstra(kit, 0, False).run().getDistances(True),
+            "NetworKit": lambda: (
+                networkit.distance.Dijkstra(kit, 0, False).run().getDistances(True)
+            ),
             "NetworkX": lambda: [*networkx.single_source_dijkstra_path_length(plain, 0).values()],
         }
     runs = in_turn(rivals, 3 if everyone else 7)
@@ -112,7 +114,9 @@ def all_pairs(edges: Edges, name: str) -> Figure:
     """Shifting by node heights makes some weights negative, but no cycle."""
     if name == "Johnson":
         height = np.random.default_rng(3).integers(0, 500, edges.n)
-        edges = edges._replace(weights=edges.weights + height[edges.sources] - height[edges.targets])
+        edges = edges._replace(
+            weights=edges.weights + height[edges.sources] - height[edges.targets]
+        )
     ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
 
     def table() -> Any:
@@ -122,7 +126,9 @@ def all_pairs(edges: Edges, name: str) -> Figure:
 
     rivals: Rivals = {
         "ours": table,
-        "SciPy": lambda: csgraph.shortest_path(matrix, "J" if name == "Johnson" else "FW", True, True)[0],
+        "SciPy": lambda: csgraph.shortest_path(
+            matrix, "J" if name == "Johnson" else "FW", True, True
+        )[0],
         "igraph": lambda: theirs.distances(weights="w"),
     }
     return race(f"{name}: {edges.n:,} nodes, {len(edges.sources):,} edges", rivals, finite_sum)
@@ -137,7 +143,9 @@ def matching(edges: Edges) -> Figure:
         "SciPy": lambda: csgraph.maximum_bipartite_matching(matrix),
         "igraph": lambda: theirs._maximum_bipartite_matching(sides)[: edges.n],
     }
-    return race("Matching: skewed, as two sides", rivals, lambda mates: (np.array(mates) >= 0).sum())
+    return race(
+        "Matching: skewed, as two sides", rivals, lambda mates: (np.array(mates) >= 0).sum()
+    )
 
 
 def flow(edges: Edges, work: str, target: int) -> Figure:

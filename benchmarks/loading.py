@@ -57,7 +57,9 @@ def kuzu(file: Path, variant: str) -> Run:
     remove(database := file.with_name("kuzu.db"))
     name = "STRING" if variant == "text names" else "INT64"
     weight = "DOUBLE" if variant == "float weights" else "INT64"
-    return process(sys.executable, "-c", _KUZU, database, file, file.with_suffix(".nodes.csv"), name, weight)
+    return process(
+        sys.executable, "-c", _KUZU, database, file, file.with_suffix(".nodes.csv"), name, weight
+    )
 
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
@@ -75,11 +77,22 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
 
     plain = inputs.file("skewed")
     others = {"second graph": partial(ours, plain, "second")}
-    others |= {name: partial(ours, inputs.file("skewed", name)) for name in ("blanks", "text names")}
+    others |= {
+        name: partial(ours, inputs.file("skewed", name)) for name in ("blanks", "text names")
+    }
     runs = in_turn({"our plain load": partial(ours, plain)} | others)
-    for name, must, aim in (("second graph", 1.3, 1.0), ("blanks", 1.5, None), ("text names", 1.5, None)):
-        yield compared(f"Load: skewed, {name}", runs | {"ours": runs[name]}, "our plain load", must, aim)
+    for name, must, aim in (
+        ("second graph", 1.3, 1.0),
+        ("blanks", 1.5, None),
+        ("text names", 1.5, None),
+    ):
+        yield compared(
+            f"Load: skewed, {name}", runs | {"ours": runs[name]}, "our plain load", must, aim
+        )
 
-    runs = {"ours": runs["our plain load"], "NetworkX": process(sys.executable, "-c", _NETWORKX, plain)}
+    runs = {
+        "ours": runs["our plain load"],
+        "NetworkX": process(sys.executable, "-c", _NETWORKX, plain),
+    }
     agree("NetworkX's read", [int(run.answer) for run in runs.values()])
     yield compared("Load: skewed, integers", runs, "NetworkX")

@@ -89,7 +89,11 @@ def in_turn(rivals: Mapping[str, Callable[[], Any]], rounds: int = 3) -> dict[st
 
 
 def compared(
-    work: str, runs: Mapping[str, Run], peer: str, must: float | None = None, aim: float | None = None
+    work: str,
+    runs: Mapping[str, Run],
+    peer: str,
+    must: float | None = None,
+    aim: float | None = None,
 ) -> Figure:
     ours, theirs = runs["ours"], runs[peer]
     memory = (ours.megabytes, theirs.megabytes) if ours.megabytes else ()

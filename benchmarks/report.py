@@ -12,7 +12,15 @@ from benchmarks.measure import Figure
 
 DOCS = Path(__file__).parents[1] / "docs"
 _PACKAGES = ("numpy", "pyarrow", "scipy", "igraph", "networkit", "networkx", "kuzu", "pandana")
-_CHARTED = ("SciPy", "igraph", "sqlite3 shell", "Kuzu", "Kuzu query", "NumPy and SciPy script", "pandana")
+_CHARTED = (
+    "SciPy",
+    "igraph",
+    "sqlite3 shell",
+    "Kuzu",
+    "Kuzu query",
+    "NumPy and SciPy script",
+    "pandana",
+)
 
 
 def heading(section: str) -> str:
@@ -45,14 +53,22 @@ def _amount(value: float | None, unit: str) -> str:
         return ""
     if unit != "s":
         return f"{value:,.0f} {unit}"
-    scale, name = next(u for u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * u[0] >= 1)
+    scale, name = next(
+        u for u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * u[0] >= 1
+    )
     return f"{value * scale:.3g} {name}"
 
 
 def _ratio(value: float | None) -> str:
     if value is None:
         return ""
-    return f"1/{1 / value:,.0f}" if value < 0.02 else f"{value:,.0f}" if value >= 20 else f"{value:.2f}"
+    return (
+        f"1/{1 / value:,.0f}"
+        if value < 0.02
+        else f"{value:,.0f}"
+        if value >= 20
+        else f"{value:.2f}"
+    )
 
 
 def machine() -> str:
@@ -70,7 +86,9 @@ def machine() -> str:
 def publish(sections: Mapping[str, Sequence[Figure]]) -> None:
     """Rewrite the marked parts of the page, and the chart."""
     page = DOCS / "performance.md"
-    parts = {name: "\n".join([heading(name), *map(line, found)]) for name, found in sections.items()}
+    parts = {
+        name: "\n".join([heading(name), *map(line, found)]) for name, found in sections.items()
+    }
     text = page.read_text(encoding="utf-8")
     for name, part in (parts | {"machine": machine()}).items():
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
@@ -89,7 +107,9 @@ def _chart(figures: Sequence[Figure]) -> None:
     axes.bar_label(bars, [f"{figure.ratio:.2f}" for figure in figures], padding=2, fontsize=7)
     titles = [f"{figure.work.replace('`', '')} / {figure.peer}" for figure in figures]
     axes.set_yticks(places, titles, fontsize=8)
-    axes.set(xscale="log", ylim=(len(figures), -1), xlabel="our time over the peer's (below 1, we win)")
+    axes.set(
+        xscale="log", ylim=(len(figures), -1), xlabel="our time over the peer's (below 1, we win)"
+    )
     axes.set_xlim(min(f.ratio for f in figures) / 1.6, max(f.ratio for f in figures) * 1.6)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.spines[["top", "right"]].set_visible(False)

@@ -35,14 +35,21 @@ def silenced() -> Iterator[None]:
 
 
 def pandana_of(matrix: Any, directed: bool) -> Any:
-    arcs, place = (matrix if directed else sparse.triu(matrix)).tocoo(), pd.Series(np.zeros(matrix.shape[0]))
+    arcs, place = (
+        (matrix if directed else sparse.triu(matrix)).tocoo(),
+        pd.Series(np.zeros(matrix.shape[0])),
+    )
     weights = pd.DataFrame({"weight": arcs.data})
     with silenced():
-        return pandana.Network(place, place, pd.Series(arcs.row), pd.Series(arcs.col), weights, not directed)
+        return pandana.Network(
+            place, place, pd.Series(arcs.row), pd.Series(arcs.col), weights, not directed
+        )
 
 
 def each(runs: dict[str, Run], **counts: int) -> dict[str, Run]:
-    return {name: run._replace(seconds=run.seconds / counts.get(name, 1)) for name, run in runs.items()}
+    return {
+        name: run._replace(seconds=run.seconds / counts.get(name, 1)) for name, run in runs.items()
+    }
 
 
 def on_graph(store: GraphStore, name: str, pairs: int, large: bool) -> Iterator[Figure]:
@@ -52,7 +59,9 @@ def on_graph(store: GraphStore, name: str, pairs: int, large: bool) -> Iterator[
     sources, targets = (starts + first).tolist(), (ends + first).tolist()
 
     def scipy() -> Run:
-        runs = in_turn({n: partial(csgraph.dijkstra, matrix, indices=starts[n]) for n in range(9)}, 1)
+        runs = in_turn(
+            {n: partial(csgraph.dijkstra, matrix, indices=starts[n]) for n in range(9)}, 1
+        )
         answers = [run.answer[ends[n]] for n, run in runs.items()]
         return Run(float(np.median([run.seconds for run in runs.values()])), answers)
 

@@ -32,6 +32,8 @@ def from_keys(keys: Array, floats: bool) -> Array:
 class Dijkstra:
     def __init__(self, graph: ArrayGraph) -> None:
         self._rows, self._floats = graph.outward, graph.floats
+        if len(self._rows.targets) >= 2**32:
+            raise kernels.OutOfRange("Dijkstra's kernel takes fewer than 2 ** 32 arcs")
         make, n = kernels.compiled("dijkstra").Search, graph.n
         self._spares = Spares(lambda: (make(n), np.zeros(n, np.uint8)))
 
@@ -42,12 +44,13 @@ class Dijkstra:
             count = search.run(*self._rows, sources, self._key(cutoff), is_wanted, len(wanted))
             is_wanted[wanted] = False
             if count == self._rows.n:
-                nodes = np.arange(count, dtype=np.int32)
-                keys, parents = search.keys.copy(), search.parents.copy()
+                nodes, labels = np.arange(count, dtype=np.int32), search.hand_over()
             else:
                 nodes = np.sort(search.order[:count])
-                keys, parents = search.keys.take(nodes), search.parents.take(nodes)
-        return tree_rows(sources[0], nodes, from_keys(keys, self._floats), parents)
+                labels = search.labels.take(nodes)
+        return tree_rows(
+            sources[0], nodes, from_keys(labels["key"], self._floats), labels["parent"]
+        )
 
     def _key(self, cutoff: Any) -> int:
         if cutoff is None:

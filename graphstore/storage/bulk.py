@@ -17,7 +17,9 @@ _WORD = 63
 DETACH_FROM = 50_000
 
 
-def statements(db: Database, template: str, columns: Sequence[Any]) -> Iterator[tuple[str, list[Any]]]:
+def statements(
+    db: Database, template: str, columns: Sequence[Any]
+) -> Iterator[tuple[str, list[Any]]]:
     """Cut equally long arrays into statements: `template`, with VALUES rows in place of {}."""
     width, size = len(columns), len(columns[0])
     row = f"({','.join('?' * width)})"

@@ -19,19 +19,19 @@ _NODE = "n.graph_id = :graph AND n.name = :node"
 _UNDIRECTED = "(SELECT NOT directed FROM _gs_graphs WHERE id = :graph)"
 
 
+def _neighbours(near: str, condition: str) -> str:
+    far = "target" if near == "source" else "source"
+    return f"""
+    SELECT coalesce(o.spelling, o.name), e.weight FROM _gs_nodes n
+    CROSS JOIN _gs_edges e ON e.{near} = n.id CROSS JOIN _gs_nodes o ON o.id = e.{far}
+    WHERE {_NODE} AND {condition}"""
+
+
 def _around(near: str) -> str:
     """The node itself with no weight, then its neighbours. An undirected edge is stored once."""
-
-    def arm(near: str, far: str) -> str:
-        return f"""
-        SELECT coalesce(o.spelling, o.name), e.weight FROM _gs_nodes n
-        CROSS JOIN _gs_edges e ON e.{near} = n.id CROSS JOIN _gs_nodes o ON o.id = e.{far}
-        WHERE {_NODE}"""
-
-    return f"""
-    SELECT coalesce(n.spelling, n.name), NULL FROM _gs_nodes n WHERE {_NODE}
-    UNION ALL {arm("target", "source")} AND {"1" if near == "target" else _UNDIRECTED}
-    UNION ALL {arm("source", "target")} AND {"1" if near == "source" else _UNDIRECTED}"""
+    arms = (_neighbours(end, "1" if end == near else _UNDIRECTED) for end in ("target", "source"))
+    itself = f"SELECT coalesce(n.spelling, n.name), NULL FROM _gs_nodes n WHERE {_NODE}"
+    return " UNION ALL ".join([itself, *arms])
 
 
 def _degree(near: str, far: str) -> str:
@@ -49,6 +49,10 @@ def _between(source: str, target: str) -> str:
 
 
 _OUTEDGES, _INEDGES = _around("source"), _around("target")
+# Half the work, for the commonest call. It finds nothing where its assumptions fail.
+_ONE_WAY_OUTEDGES = _neighbours(
+    "source", f"typeof(n.name) <> 'real' AND n.spelling IS NULL AND NOT {_UNDIRECTED}"
+)
 _OUTDEGREE, _INDEGREE = _degree("source", "target"), _degree("target", "source")
 _NODE_ID = f"SELECT n.id FROM _gs_nodes n WHERE {_NODE}"
 _SPELLING = f"SELECT coalesce(n.spelling, n.name) FROM _gs_nodes n WHERE {_NODE}"
@@ -83,6 +87,7 @@ class SQLiteGraph(_GraphBase):
 
     def _attach(self, db: Database, info: GraphInfo) -> None:
         self._db, self._id, self._name = db, info.id, info.name
+        self._was_directed = info.directed  # A replacement may change it.
 
     @property
     def name(self) -> str:
@@ -121,8 +126,12 @@ class SQLiteGraph(_GraphBase):
         return (Edge(decoded(row[0]), decoded(row[1]), row[2]) for row in rows)
 
     def iteroutedges(self, source: Node) -> Iterator[Edge]:
-        rows = iter(self._at_node(_OUTEDGES, source))
-        node = decoded(next(rows)[0])
+        node, rows = source, None
+        if self._was_directed and type(node) in (int, str):
+            rows = self._db.rows(_ONE_WAY_OUTEDGES, {"graph": self._id, "node": lookup_key(node)})
+        if not rows:
+            itself, *rows = self._at_node(_OUTEDGES, source)
+            node = decoded(itself[0])
         return iter([Edge(node, decoded(o) if type(o) is bytes else o, w) for o, w in rows])
 
     def iterinedges(self, source: Node) -> Iterator[Edge]:

@@ -1,4 +1,4 @@
-"""The three ways to run an algorithm: its class on `Graph`, its class on `SQLiteGraph`, its kernel."""
+"""The ways to run an algorithm: its class on `Graph` and on `SQLiteGraph`, and its kernel."""
 
 from support import stored_copy
 

@@ -41,7 +41,7 @@ JOINS = [
     "gs_nodes n JOIN gs_edges e ON e.target = n.node WHERE n.graph = 'g' AND e.graph = 'g'",
     "gs_edges e JOIN gs_distances d ON d.target = e.source WHERE graph = 'g' AND result = 'sssp'",
     "gs_tree_edges JOIN gs_edges USING (source, target) WHERE graph = 'g' AND result = 'mst'",
-    "gs_distances a JOIN gs_distances b USING (target) WHERE a.result = 'sssp' AND b.result = 'sssp'",
+    "gs_distances a JOIN gs_distances b USING (result, target) WHERE a.result = 'sssp'",
 ]
 
 
