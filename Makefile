@@ -29,7 +29,6 @@ sanitize: $(VENV)/installed-test
 	rm -rf build/asan && mkdir -p build/asan
 	tar -c --exclude='*.so' graphstore migrations tests LICENSE README.md pyproject.toml setup.py \
 	  | tar -x -C build/asan
-	$(INSTALL) cython setuptools
 	cd build/asan && GRAPHSTORE_SANITIZE=1 GRAPHSTORE_REQUIRE_KERNELS=1 \
 	  $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
 	cd build/asan && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \

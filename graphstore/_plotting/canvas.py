@@ -27,7 +27,10 @@ class Canvas:
         self._named: list[int] = []
         axes.set_axis_off()
         axes.set_aspect(scene.aspect)
-        axes.margins(0.05)
+        axes.margins(0.08, 0.05)
+        if len(scene.nodes) > 1:
+            width, height = np.nanmax(scene.positions, 0) - np.nanmin(scene.positions, 0) + 1e-9
+            axes.figure.set_figheight(np.clip(1 + 9 * scene.aspect * height / width, 4, 11))
         self._lines(scene.edges, FAINT, 1.0, 1, scene.directed)
         size, rim = 14 * self._scale**2, 0.6 * self._scale
         axes.scatter(
@@ -109,8 +112,9 @@ class Canvas:
         worth_naming = small or has_names or not all(isinstance(node, int) for node in scene.nodes)
         wanted = notable[: _MOST_LABELS if worth_naming else 0].tolist()
         points = axes.transData.transform(scene.positions)
-        middles = points[scene.edges[:5000]].mean(axis=1)
-        obstacles, taken = np.concatenate([points, middles]), list[Any]()
+        ends = points[scene.edges[:3000]]
+        along = [ends[:, 0] + share * (ends[:, 1] - ends[:, 0]) for share in np.linspace(0, 1, 17)]
+        obstacles, taken = np.concatenate([points, *along]), list[Any]()
         for place in dict.fromkeys(self._named[:_MOST_LABELS] + wanted):
             if np.isfinite(points[place]).all():
                 self._write_label(place, small or place in self._named, obstacles, taken)
@@ -126,7 +130,7 @@ class Canvas:
             zorder=7,
             bbox={"boxstyle": "square,pad=0.1", "facecolor": "#ffffffb0", "linewidth": 0},
         )
-        gap, choices = 3 + 3 * self._scale, []
+        gap, choices = 2 + 4 * self._scale, []
         for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1)):
             step = gap * (0.7 if dx and dy else 1)
             across, up = ("center", "left", "right")[dx], ("center", "bottom", "top")[dy]
@@ -153,7 +157,7 @@ class Canvas:
         self._axes.add_collection(lines)
         if arrows and len(ends) <= _MOST_ARROWS:
             for start, end in segments[np.isfinite(segments).all(axis=(1, 2))]:
-                head = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 8 + 3 * layer}
+                head = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 7 * layer + 5}
                 tail, tip = (start + share * (end - start) for share in (0.6, 0.68))
                 self._axes.annotate(
                     "", tip, tail, arrowprops=head | {"shrinkA": 0, "shrinkB": 0}, zorder=layer
@@ -162,7 +166,7 @@ class Canvas:
     def _dots(self, nodes: Iterable[Node], **colours: Any) -> Any:
         at = self._scene.positions[[self._scene.place[node] for node in nodes]].T
         return self._axes.scatter(
-            *at, s=max(36 * self._scale**2, 3), linewidths=0, zorder=5, **colours
+            *at, s=max(36 * self._scale**2, 9), linewidths=0, zorder=5, **colours
         )
 
     def _key(self, colour: str, title: str) -> None:

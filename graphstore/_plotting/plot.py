@@ -108,6 +108,9 @@ def _map(
     canvas = Canvas(axes, scene)
     if result:
         _overlay(canvas, result)
+        if result.kind == "sssp":
+            start = canvas.label_of(from_json(result.parameters["source"]))
+            captions[0] = f"shortest paths from {start}"
         if result.value is not None:
             captions[0] += f", {result._problem.value} {result.value:,.10g}"
     if path:

@@ -25,7 +25,7 @@ def test_each_kind_of_result(store, name):
         with pytest.raises(UsageError, match="--histogram"):
             store.plot("g", "p.svg", result=result)
     store.plot("g", "p.svg", result=result, histogram=is_table or name == "components")
-    assert any(PROBLEMS[name].summary in text for text in texts())
+    assert any(PROBLEMS[name].summary[:18] in text for text in texts())
 
 
 def test_stored_coordinates_names_and_a_route(cli):
