@@ -10,14 +10,34 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 sanitize = os.environ.get("GRAPHSTORE_SANITIZE") == "1"
 flags = ["-O1", "-g", "-fsanitize=address"] if sanitize else ["-O3", "-g0"]
 if sys.platform == "win32":
     flags = []
 
-extensions = cythonize(
-    [
+
+class BuildKernels(build_ext):
+    """Runs Cython only for a build, and not for an sdist or for metadata."""
+
+    def run(self):
+        directives = {
+            "language_level": 3,
+            "boundscheck": sanitize,
+            "wraparound": False,
+            "initializedcheck": False,
+            "cdivision": True,
+        }
+        folder = "build/sanitized" if sanitize else "build/cython"
+        for extension in self.extensions:
+            (made,) = cythonize([extension], build_dir=folder, compiler_directives=directives)
+            extension.sources = made.sources
+        super().run()
+
+
+setup(
+    ext_modules=[
         Extension(
             f"graphstore.kernels.{source.stem}",
             [source.as_posix()],
@@ -25,19 +45,10 @@ extensions = cythonize(
             depends=["graphstore/kernels/portable.h"],
             extra_compile_args=flags,
             extra_link_args=flags if sanitize else [],
+            optional=os.environ.get("GRAPHSTORE_REQUIRE_KERNELS") != "1",
         )
         for source in sorted(Path("graphstore/kernels").glob("*.pyx"))
     ],
-    build_dir="build/sanitized" if sanitize else "build/cython",
-    compiler_directives={
-        "language_level": 3,
-        "boundscheck": sanitize,
-        "wraparound": False,
-        "initializedcheck": False,
-        "cdivision": True,
-    },
+    cmdclass={"build_ext": BuildKernels},
+    options={"build_ext": {"parallel": os.cpu_count()}},
 )
-for extension in extensions:
-    extension.optional = os.environ.get("GRAPHSTORE_REQUIRE_KERNELS") != "1"
-
-setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})

@@ -20,7 +20,8 @@ started = time.perf_counter()
 done = subprocess.run(sys.argv[1:], stdout=subprocess.PIPE, text=True, check=True)
 seconds = time.perf_counter() - started
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-json.dump([seconds, done.stdout, peak / (1e6 if sys.platform == "darwin" else 976.5625)], sys.stdout)
+megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+json.dump([seconds, done.stdout, megabytes], sys.stdout)
 """
 
 

@@ -77,9 +77,9 @@ def machine() -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in _PACKAGES)
     return (
-        f"{os.cpu_count()} cores of {model[1] if model else platform.processor()}, {memory:.0f} GB, "
-        f"{platform.system()}. Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}, "
-        f"{versions}."
+        f"{os.cpu_count()} cores of {model[1] if model else platform.processor()}, "
+        f"{memory:.0f} GB, {platform.system()}. Python {platform.python_version()}, "
+        f"SQLite {sqlite3.sqlite_version}, {versions}."
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphstore import kernels
 from graphstore._loading.names import WHOLE_FLOAT, WHOLE_FLOATS_NOTE, plain_integers, whole_number
 from graphstore._messages import shown
 from graphstore._values import Node, sorted_nodes
@@ -24,6 +25,7 @@ class Numbering:
     def __init__(self) -> None:
         self._known: Any = arrow.from_numpy(np.empty(0, np.int64))
         self._table: Array | None = np.empty(0, np.int32)  # Each small integer's number, or -1.
+        self._texts: Any = None
         self._objects: dict[Node, int] | None = None
         self.typed = True  # Whether 7 and "7" are two nodes, and not two spellings of one.
 
@@ -31,7 +33,7 @@ class Numbering:
         return len(self._known if self._objects is None else self._objects)
 
     def numbers(self, columns: Sequence[Column]) -> list[Array]:
-        """Each call hashes all known names anew, so give it many columns at once."""
+        """A call costs as much as all known names do, so give it many columns at once."""
         filled = [column for column in (self._known, *columns) if len(column)]
         kinds = {list if isinstance(column, list) else column.type for column in filled}
         if self._objects is None and (list in kinds or (len(kinds) > 1 and self.typed)):
@@ -47,6 +49,8 @@ class Numbering:
         if kinds == {pa.int64()} and (looked_up := self._from_table(columns)):
             return looked_up
         self._table = None
+        if pa.string() in kinds and kernels.available():
+            return self._by_kernel(columns)
         if len(kinds) > 1:
             filled = [column.cast(pa.string()) for column in filled]
         chunks = pc.dictionary_encode(pa.chunked_array(filled)).chunks
@@ -71,6 +75,27 @@ class Numbering:
         table[new] = np.arange(len(self._known), len(self._known) + len(new))
         self._known = arrow.from_numpy(np.append(arrow.to_numpy(self._known), new))
         return [table.take(names) for names in values]
+
+    def _by_kernel(self, columns: Sequence[Column]) -> list[Array]:
+        known = [self._known.cast(pa.string())]
+        if self._texts is None:
+            self._texts = kernels.compiled("intern").Table()
+            self._number_texts(known[0])
+        numbers = []
+        for column in columns:
+            texts = column.cast(pa.string()) if len(column) else known[0][:0]
+            found, new = self._number_texts(texts)
+            numbers.append(found)
+            known.append(texts.take(arrow.from_numpy(new)))
+        self._known = pa.concat_arrays(known)
+        return numbers
+
+    def _number_texts(self, texts: Any) -> Any:
+        return (
+            self._texts.numbers(*arrow.raw_text(texts))
+            if len(texts)
+            else [np.empty(0, np.int32)] * 2
+        )
 
     def finish(self, may_retype: bool, note: Callable[[str], None]) -> tuple[Array, Array]:
         """The distinct nodes in order, and for each number by arrival its place among them."""

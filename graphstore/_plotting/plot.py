@@ -71,7 +71,9 @@ def plot(
                 caption = _histogram(axes, snapshot, result)
             else:
                 caption = _map(axes, db, snapshot, result, route, around, hops)
-        axes.set_title(printable(caption if title is None else title), loc="left", fontsize=13)
+        axes.set_title(
+            printable(caption if title is None else title), loc="left", fontsize=13, pad=12
+        )
         figure.savefig(
             path,
             format=kind,

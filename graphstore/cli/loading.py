@@ -22,9 +22,7 @@ _Directed = Annotated[bool | None, flag("--directed/--undirected", "Whether edge
 def load(
     db: shared.Db,
     graph: shared.GraphName,
-    files: Annotated[
-        list[str] | None, argument("[FILE]...", "The edges; - is standard input.")
-    ] = None,
+    files: Annotated[list[str] | None, argument("FILE", "The edges; - is standard input.")] = None,
     directed: _Directed = None,
     replace: shared.ReplaceGraph = False,
     append: Annotated[bool, flag("--append", "Add to the graph if it exists.")] = False,

@@ -149,7 +149,7 @@ def verify(
 
 def refresh(
     db: shared.Db,
-    names: Annotated[_Nodes, argument("[RESULT]...", "Only these results.")] = None,
+    names: Annotated[_Nodes, argument("RESULT", "Only these results.")] = None,
     timeout: shared.Timeout = DEFAULT_TIMEOUT,
 ) -> None:
     """Run stale results again.

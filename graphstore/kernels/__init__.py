@@ -18,6 +18,7 @@ _MODULES = (
     "dijkstra",
     "flow",
     "floyd_warshall",
+    "intern",
     "kruskal",
     "layout",
     "matching",

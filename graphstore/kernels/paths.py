@@ -1,6 +1,7 @@
 """Shortest-path trees. Each searcher is prepared once, and then asked for one source at a time."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -69,8 +70,8 @@ class BreadthFirst:
         goal = wanted[0] if wanted is not None and len(wanted) == 1 else -1
         search = kernels.compiled("traversal").breadth_first
         depths, parents = search(*self._rows[:2], sources, max(deepest, 0), goal)
-        nodes = np.flatnonzero(depths >= 0)
-        return tree_rows(sources[0], nodes, depths[nodes].astype(np.int64), parents[nodes])
+        nodes, (depths, parents) = _where(depths >= 0, depths, parents)
+        return tree_rows(sources[0], nodes, depths, parents)
 
 
 class BellmanFord:
@@ -138,5 +139,12 @@ class FloydWarshall:
 
 
 def _reached(source: int, fixed: FixedPoint, distances: Array, parents: Array) -> Distances:
-    nodes = np.flatnonzero(parents != UNREACHED)
-    return tree_rows(source, nodes, fixed.restore(distances[nodes]), parents[nodes])
+    nodes, (distances, parents) = _where(parents != UNREACHED, distances, parents)
+    return tree_rows(source, nodes, fixed.restore(distances), parents)
+
+
+def _where(reached: Array, *columns: Array) -> tuple[Array, Sequence[Array]]:
+    if reached.all():
+        return np.arange(len(reached), dtype=np.int32), columns
+    nodes = np.flatnonzero(reached)
+    return nodes, [column.take(nodes) for column in columns]

@@ -95,9 +95,9 @@ def max_flow(graph: ArrayGraph, source: int, target: int) -> tuple[Any, EdgeRows
     fixed = FixedPoint(capacities, graph.n)
     network = kernels.compiled("flow").Network(offsets, targets)
     flows, total, source_side = network.max_flow(fixed.values, graph.directed, source, target)
-    flows = fixed.restore(flows)
-    used = np.flatnonzero(flows)
-    tails, heads, flows = np.searchsorted(offsets, used, "right") - 1, targets[used], flows[used]
+    used = np.flatnonzero(flows != np.zeros(1, flows.dtype))
+    tails, heads = np.searchsorted(offsets, used, "right") - 1, targets[used]
+    flows = fixed.restore(flows[used])
     forward = flows > 0
     rows = EdgeRows(np.where(forward, tails, heads), np.where(forward, heads, tails), abs(flows))
     return fixed.restore(total)[0].item(), rows.sorted(), source_side
