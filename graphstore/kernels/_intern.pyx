@@ -47,7 +47,7 @@ cdef class Table:
 
     def numbers(self, const int32_t[::1] ends, const uint8_t[::1] data):
         """For strings in Arrow's layout: the number of each, and the places of the new ones."""
-        cdef int64_t size = ends.shape[0] - 1, first, i, fresh = 0, before
+        cdef int64_t size = ends.shape[0] - 1, block, first, i, fresh = 0, before
         numbers, places = np.empty(size, np.int32), np.empty(size, np.int64)
         cdef int32_t[::1] number = numbers
         cdef int64_t[::1] place = places
@@ -55,7 +55,8 @@ cdef class Table:
         cdef Slot wanted[AHEAD]
         cdef uint64_t start[AHEAD]
         with nogil:
-            for first in range(0, size, AHEAD):
+            for block in range((size + AHEAD - 1) // AHEAD):
+                first = block * AHEAD
                 if 3 * (self.count + AHEAD) > 2 * <int64_t> self.mask:
                     self.grow()
                 memset(wanted, 0, sizeof(wanted))
