@@ -10,7 +10,6 @@ from pathlib import Path
 import graphstore
 from benchmarks import report
 from benchmarks.inputs import Inputs
-from benchmarks.measure import Figure
 
 SECTIONS = ("loading", "kernels", "commands", "routing", "growth", "classes")
 
@@ -24,23 +23,23 @@ def main() -> None:
     given = parser.parse_args()
     if not set(given.sections) <= set(SECTIONS):
         parser.error(f"the sections are {', '.join(SECTIONS)}")
-    if given.publish and (given.sections or given.scale != 1):
-        parser.error("--publish takes a whole run at full size")
+    if given.publish and given.scale != 1:
+        parser.error("--publish takes inputs of full size")
 
     for folder in (sysconfig.get_path("purelib"), Path(graphstore.__file__).parent):
         compileall.compile_dir(folder, quiet=2)  # No timed import pays for its bytecode.
     print(report.machine())
-    measured: dict[str, list[Figure]] = {}
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(Path(given.folder or scratch, f"scale-{given.scale:g}"), given.scale)
         inputs.folder.mkdir(parents=True, exist_ok=True)
         for section in given.sections or SECTIONS:
             print(f"\n{report.heading(section)}", flush=True)
+            measured = []
             for figure in importlib.import_module(f"benchmarks.{section}").figures(inputs):
-                measured.setdefault(section, []).append(figure)
+                measured.append(figure)
                 print(report.line(figure), flush=True)
-    if given.publish:
-        report.publish(measured)
+            if given.publish:
+                report.publish(section, measured)
 
 
 if __name__ == "__main__":

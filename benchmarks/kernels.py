@@ -66,10 +66,11 @@ def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
             ),
             "NetworkX": lambda: [*networkx.single_source_dijkstra_path_length(plain, 0).values()],
         }
-    runs = in_turn(rivals, 3 if everyone else 7)
+    slowest = {"NetworkX": call(rivals.pop("NetworkX"))} if everyone else {}
+    runs = in_turn(rivals, 5 if everyone else 7) | slowest
     agree(work, [finite_sum(run.answer) for run in runs.values()])
     yield compared(work, runs, "SciPy", 0.7 if edges.weights.dtype == float else 0.4, 0.25)
-    yield from (compared(work, runs, peer) for peer in list(rivals)[2:])
+    yield from (compared(work, runs, peer) for peer in list(runs)[2:])
 
 
 def igraph_components(graph: Any, mode: str) -> Run:

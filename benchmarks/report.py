@@ -6,6 +6,7 @@ import platform
 import re
 import sqlite3
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.measure import Figure
@@ -83,34 +84,30 @@ def machine() -> str:
     )
 
 
-def publish(sections: Mapping[str, Sequence[Figure]]) -> None:
-    """Rewrite the marked parts of the page, and the chart."""
+def publish(section: str, figures: Sequence[Figure]) -> None:
+    """Rewrite the section's table on the page, and draw the chart from the page's tables."""
     page = DOCS / "performance.md"
-    parts = {
-        name: "\n".join([heading(name), *map(line, found)]) for name, found in sections.items()
-    }
-    text = page.read_text(encoding="utf-8")
-    for name, part in (parts | {"machine": machine()}).items():
+    text, table = page.read_text(encoding="utf-8"), [heading(section), *map(line, figures)]
+    for name, part in ((section, "\n".join(table)), ("machine", machine())):
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
         text = f"{before}{opening}{part}\n{rest[rest.index('<!-- end -->') :]}"
     page.write_text(text, encoding="utf-8")
-    _chart([figure for found in sections.values() for figure in found if figure.peer in _CHARTED])
+    rows = [row.replace("`", "").split(" | ") for row in re.findall(r"(?m)^\| (.*)", text)]
+    charted = [row for row in rows if len(row) > 4 and row[2] in _CHARTED]
+    _chart({f"{row[0]} / {row[2]}": float(Fraction(row[4])) for row in charted})
 
 
-def _chart(figures: Sequence[Figure]) -> None:
+def _chart(ratios: Mapping[str, float]) -> None:
     from matplotlib.figure import Figure as Picture
 
-    picture = Picture((8, 0.2 * len(figures) + 1), layout="constrained")
-    axes, places = picture.subplots(), range(len(figures))
-    colours = ["#0072b2" if figure.ratio <= 1 else "#d55e00" for figure in figures]
-    bars = axes.barh(places, [figure.ratio - 1 for figure in figures], 0.7, 1, color=colours)
-    axes.bar_label(bars, [f"{figure.ratio:.2f}" for figure in figures], padding=2, fontsize=7)
-    titles = [f"{figure.work.replace('`', '')} / {figure.peer}" for figure in figures]
-    axes.set_yticks(places, titles, fontsize=8)
-    axes.set(
-        xscale="log", ylim=(len(figures), -1), xlabel="our time over the peer's (below 1, we win)"
-    )
-    axes.set_xlim(min(f.ratio for f in figures) / 1.6, max(f.ratio for f in figures) * 1.6)
+    picture = Picture((8, 0.2 * len(ratios) + 1), layout="constrained")
+    axes, values = picture.subplots(), list(ratios.values())
+    colours = ["#0072b2" if ratio <= 1 else "#d55e00" for ratio in values]
+    bars = axes.barh(list(ratios), [ratio - 1 for ratio in values], 0.7, 1, color=colours)
+    axes.bar_label(bars, [f"{ratio:.2f}" for ratio in values], padding=2, fontsize=7)
+    axes.tick_params(axis="y", labelsize=8)
+    axes.set(xscale="log", xlabel="our time over the peer's (below 1, we win)")
+    axes.set(xlim=(min(values) / 1.6, max(values) * 1.6), ylim=(len(values), -1))
     axes.axvline(1, color="black", linewidth=0.8)
     axes.spines[["top", "right"]].set_visible(False)
     picture.savefig(DOCS / "performance.png", dpi=110)
