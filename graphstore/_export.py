@@ -141,6 +141,9 @@ def _edge_table(db: Database, info: GraphInfo) -> Output:
 
 
 def _losses(db: Database, info: GraphInfo, output: Output, format: str) -> Iterator[str]:
+    if format == "json":
+        yield "`load` cannot read this file back; it reads JSON Lines (.jsonl)"
+        return
     lone, first = (0, None) if format in _OF_GRAPHS else scans.lone_nodes(db, info.id)
     if lone:
         yield (
@@ -149,7 +152,7 @@ def _losses(db: Database, info: GraphInfo, output: Output, format: str) -> Itera
         )
     if not info.directed and format not in (*_OF_GRAPHS, "parquet"):
         yield "this format does not say that the graph is undirected; load it with --undirected"
-    kinds, typed = output.types[0], format in ("json", "jsonl", "parquet")
+    kinds, typed = output.types[0], format in ("jsonl", "parquet")
     if "blob" in kinds or not (typed or kinds <= {"integer"} or kinds == {"text"}):
         yield "this format may not keep the types of the node names"
     elif not typed and kinds == {"text"}:

@@ -117,6 +117,8 @@ class Result:
         ]
         if self.value is not None:
             parts.append(f"{self._problem.value} {self.value}")
+        elif "target" in self.parameters and not self.row_count:
+            parts.append("no path")
         return ", ".join(parts)
 
     def _view(self, view: str | None) -> str:

@@ -58,9 +58,10 @@ def readings(node: Node) -> Iterator[Node]:
     if PLAIN_INTEGER.fullmatch(text):
         yield int(text)
     yield text
-    if re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?|\(.{0,500}\)|b'.{0,500}'", text):
+    if re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?|\(.{0,500}\)|\[.{0,500}\]|b'.{0,500}'", text):
         with suppress(ValueError, SyntaxError, TypeError):
-            yield as_node(ast.literal_eval(text))
+            value = ast.literal_eval(text)  # A tuple is printed as a JSON array.
+            yield as_node(tuple(value) if isinstance(value, list) else value)
 
 
 def as_weight(value: object) -> Weight:

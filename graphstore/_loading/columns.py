@@ -83,8 +83,8 @@ def choose_ends(
         None if name is None else find(table, label, name, flag)
         for name, flag in ((source_col, "--source-col"), (target_col, "--target-col"))
     )
-    start = int(width > 2 and vocabulary.is_row_number(table.columns[0]))
-    first, second = known or (start, start + 1)
+    guessed = not known and (source is None or target is None)
+    first, second = _first_two(table, label) if guessed else known or (0, 1)
     if source is None:
         source = second if first == target else first
     if target is None:
@@ -92,6 +92,30 @@ def choose_ends(
     if source == target:
         raise UsageError("--source-col and --target-col name the same column")
     return source, target
+
+
+def _first_two(table: Table, label: str) -> tuple[int, int]:
+    """The ends, where no names show them: the first columns that could hold nodes."""
+    names, rows = table.columns, table.sample
+    labelled = len(names) > 3 and [str(row[0]) for row in rows] == names[1 : len(rows) + 1]
+    square = len(rows) == len(names) > 3 and all(
+        str(r[p]) in ("0", "0.0") for p, r in enumerate(rows)
+    )
+    if rows and (labelled or square):
+        raise LoadError(
+            f"{label} looks like an adjacency matrix; list its edges, or give store.load a SciPy "
+            "sparse array. If it does list edges, name the ends with --source-col and --target-col"
+        )
+    start = int(len(names) > 2 and vocabulary.is_row_number(names[0]))
+    usable = [p for p in range(start, len(names)) if vocabulary.folded(names[p]) != "weight"]
+    if len(usable) < 2:
+        raise LoadError(f"{label} lacks a column for one end; --target-col names it")
+    if len(usable) > 2 and vocabulary.folded(names[usable[0]]) in ("id", "index", "edgeid"):
+        table.note(
+            f"the ends are taken to be {_titles(table, usable[:2])}; "
+            "--source-col and --target-col name others"
+        )
+    return usable[0], usable[1]
 
 
 def choose_node(table: Table, label: str, node_col: str | int | None = None) -> int:

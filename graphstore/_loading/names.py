@@ -15,8 +15,11 @@ from graphstore.formats.table import Column, Table
 from graphstore.storage.names import is_plain_text
 from graphstore.storage.node_table import name_array
 
-WHOLE_FLOAT = r"(?:0|-?[1-9][0-9]{0,18})\.0+|[1-9]e\+(?:0[5-9]|1[0-5])"
-"""How data frames write an integer that sits in a column of floats."""
+WHOLE_FLOAT = (
+    r"(?:0|-?[1-9][0-9]{0,18})\.0+|[1-9]e\+(?:0[5-9]|1[0-5])"
+    r"|-?[0-9]\.[0-9]{18}e\+(?:0[0-9]|1[0-4])"
+)
+"""How data frames and `numpy.savetxt` write an integer that sits in a column of floats."""
 
 WHOLE_FLOATS_NOTE = "names such as 2.0 are read as integers; --node-type text keeps them as written"
 
@@ -26,8 +29,11 @@ _INTEGER = {
 }
 
 
-def whole_number(text: str) -> int:
-    return int(float(text)) if "e" in text else int(text.partition(".")[0])
+def whole_number(text: str) -> int | float:
+    """A float only where the exponent does not make it whole after all."""
+    if "e" not in text:
+        return int(text.partition(".")[0])
+    return int(float(text)) if float(text).is_integer() else float(text)
 
 
 def plain_integers(texts: Any) -> Any:

@@ -130,7 +130,7 @@ def _retyped(texts: Any, note: Callable[[str], None]) -> Any:
         if numbers is not None and numbers.dtype != object:
             note(WHOLE_FLOATS_NOTE)
             return arrow.from_numpy(numbers)
-        note("all node names are text, because some are too long for 64-bit integers")
+        note("all node names are text, because some do not fit 64-bit integers")
     elif numeric.mean() >= 0.5:
         odd = texts[int(numeric.argmin())].as_py()
         note(f"all node names are text, because {shown(odd, 40)} is not a plain integer")

@@ -56,6 +56,8 @@ class Reader:
         weights = WeightReader(table, given.label, self.options.decimal)
         for batch in given.batches(columns.wanted, self.progress):
             self._stage(given, columns, batch, names, weights)
+        if self.summary.rows == before and table.format in ("sql", "text"):
+            table.note("it holds no edges")
         self._check_totals(given, columns, self.summary.rows - before)
         if table.numbered is not None:
             numbers = arrow.from_numpy(np.arange(1, table.numbered + 1))

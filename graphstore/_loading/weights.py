@@ -38,6 +38,8 @@ class WeightReader:
 
     def read(self, column: Column) -> tuple[Array, dict[int, str]]:
         """The weights as int64, float64 or objects, and what is wrong with each bad row."""
+        if self._mark is None and self._table.separator == "semicolon":
+            self._suspect_thousands(arrow.as_list(column[:300]))
         quick = None if isinstance(column, list) or column.null_count else self._quickly(column)
         if quick is not None:
             return quick, {}
@@ -84,6 +86,14 @@ class WeightReader:
             return None
         self._mark = "." if point else self._mark
         return values
+
+    def _suspect_thousands(self, cells: list[Any]) -> None:
+        marked = [cell for cell in cells if "." in cell or "," in cell]
+        if marked and all("." in cell and _EITHER_WAY.fullmatch(cell) for cell in marked):
+            self._table.note(
+                f"the point in {shown(marked[0])} is read as marking decimals; "
+                "with --decimal , it parts thousands"
+            )
 
     def _settle_mark(self, cells: list[Any]) -> None:
         if self._mark:

@@ -95,7 +95,7 @@ class _Finder:
     def _header_place(self) -> int | None:
         candidates = range(min(len(self.rows), _MOST_TITLES))
         for place in candidates:
-            if self._has_known_names(place):
+            if self._has_known_names(place) or self._is_a_frames_header(place):
                 return place
             if not self._may_be_title(place):
                 break
@@ -122,6 +122,25 @@ class _Finder:
         if self.layout.separator == BLANKS and len(cells) > self.width:
             return False  # A title such as: Roads from 1990 to 2020
         return len(cells[ends[0]]) > 1 or len(cells) > 2 or not self._recurs(place)
+
+    def _is_a_frames_header(self, place: int) -> bool:
+        """As R and pandas write one: above row labels, or with the names that they make up."""
+        row, below = self.rows[place], self.rows[place + 1 :]
+        cells, numbers = row.cells, range(1, self.width + 1)
+        if not below or self.options.node_table:
+            return False
+        if len(cells) == self.width - 1:
+            return row.text.startswith('"') and self._has_row_labels(below)
+        if not cells[0] and len(cells) == self.width > 2:
+            labels = [other.cells[0] for other in below]
+            counted = any(labels == [str(n + base) for n in range(len(labels))] for base in (0, 1))
+            return all(cells[1:]) and (
+                labels == cells[1 : len(labels) + 1] or (counted and not any(map(is_number, cells)))
+            )
+        made_up = [[f"{stem}{n}" for n in numbers] for stem in ("V", "X", "Var", "Column")]
+        if self.width == 2 and not any(is_number(cell) for other in below for cell in other.cells):
+            made_up.append(["0", "1"])
+        return cells in made_up and not self._recurs(place)
 
     def _differs_in_type(self, place: int) -> bool:
         cells = self.rows[place].cells
@@ -169,7 +188,7 @@ class _Finder:
             return False
         if self.layout.separator == BLANKS:
             wordy = len(cells) > self.width + 1 and any(map(str.isalpha, cells[3:]))
-            weighed = any(map(is_number, cells[2:3])) and not wordy
+            weighed = any(map(is_number, cells[2 : max(self.width, 2) + 1])) and not wordy
             return not (all(map(is_number, cells[:2])) or weighed)
         return any(" " in cell for cell in cells) and not any(map(is_number, cells[2:]))
 

@@ -1,7 +1,7 @@
 """Python objects as tables: edges, data frames, sparse matrices and other libraries' graphs."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain, islice
 from typing import Any
 
@@ -36,7 +36,9 @@ def table_of(given: Any) -> Table:
         return arrow.table_of(
             "arrow", reader.schema, lambda: chain(first, reader), *first or [None]
         )
-    if isinstance(given, Iterable) and not isinstance(given, bytes | Mapping):
+    if isinstance(given, Iterable) and (
+        isinstance(given, Set) or not isinstance(given, bytes | Mapping)
+    ):
         return _from_edges(given)
     raise InvalidTypeError(
         f"cannot load a {type(given).__name__}: give a path, edges, a data frame, "

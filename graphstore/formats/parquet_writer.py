@@ -90,7 +90,9 @@ def _schema(output: Output) -> Any:
 
 def _type_of(column: str, kinds: set[str]) -> Any:
     if tuple(sorted(kinds)) not in _TYPES:
-        logger.warning("column %s holds values of several types, and becomes text", shown(column))
+        logger.warning(
+            "column %s is neither all numbers nor all text, so it becomes text", shown(column)
+        )
     return _TYPES.get(tuple(sorted(kinds)), pa.string())
 
 

@@ -58,6 +58,7 @@ _UNSUPPORTED_TEXT = {
         "is one JSON document; write one edge to a line (JSON Lines), "
         "for example with: jq -c '.links[]?, .edges[]?, arrays[]'"
     ),
+    r"nodedef>": f"is Gephi's GDF; {_AS_CSV}",
     r"version https://git-lfs": "is a Git LFS pointer; fetch the real file with `git lfs pull`",
 }
 

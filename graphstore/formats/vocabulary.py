@@ -39,6 +39,24 @@ WEIGHT_NAMES = (
 )
 NODE_NAMES = ("id", "nodeid", "node", "osmid", "vertex", "name", "label", "source", "target")
 
+_NO_NODES = frozenset(
+    (
+        "at",
+        "date",
+        "day",
+        "lat",
+        "latitude",
+        "lng",
+        "lon",
+        "longitude",
+        "time",
+        "timestamp",
+        "type",
+        "x",
+        "y",
+        "year",
+    )
+)
 _NUMBER = re.compile(r"[-+\u2212]?(?:\d[\d.,'\u2019\xa0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"])
 
@@ -60,7 +78,22 @@ def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
         for source, target in _END_PAIRS:
             if source in candidates and target in candidates:
                 return candidates.index(source), candidates.index(target)
+    return _prefixed_pair(names)
+
+
+def _prefixed_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """Such as from_stop and to_stop, but not from_date and to_date."""
+    words = [tuple(re.findall(r"[a-z0-9]+", _spaced(name))) for name in names]
+    for source, target in _END_PAIRS:
+        for place, (first, *rest) in enumerate(parts or ("",) for parts in words):
+            is_place = rest and not _NO_NODES.intersection(rest) and len(source) > 1
+            if is_place and first == source and (target, *rest) in words:
+                return place, words.index((target, *rest))
     return None
+
+
+def _spaced(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
 
 
 def named_column(names: Sequence[str], known: Sequence[str]) -> int | None:
@@ -70,9 +103,8 @@ def named_column(names: Sequence[str], known: Sequence[str]) -> int | None:
 
 
 def is_id(name: str) -> bool:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
     pattern = r"(?<![a-z])(id|osmid|fid|key|index|no|nr|code|year|date|timestamp)$"
-    return is_row_number(name) or bool(re.search(pattern, words))
+    return is_row_number(name) or bool(re.search(pattern, _spaced(name)))
 
 
 def is_row_number(name: str) -> bool:

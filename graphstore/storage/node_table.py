@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from graphstore._messages import no_such_node
-from graphstore._values import INT64_MAX, INT64_MIN, Node, as_node, node_key, readings
+from graphstore._messages import no_such_node, shown
+from graphstore._values import INT64_MAX, INT64_MIN, Node, Spelled, as_node, node_key, readings
 from graphstore.errors import InvalidValueError
 from graphstore.kernels.arrays import Array, objects
 from graphstore.storage.names import encoded, from_json, is_plain_text, to_json
@@ -64,7 +64,10 @@ class NodeTable:
         """A node's place. Raises `NodeNotFoundError`."""
         number = self.find(node)
         if number < 0:
-            raise no_such_node(node, self._graph)
+            error = no_such_node(node, self._graph)
+            if type(node) in (int, str) and (twin := self.find(Spelled(node))) >= 0:
+                error.args = (f"{error}; did you mean {shown(self.node(twin))}?",)
+            raise error
         return number
 
     def find(self, node: Node) -> int:
@@ -86,7 +89,7 @@ class NodeTable:
         given = np.asarray(given)
         numbers = self.find_all(given)
         if (numbers < 0).any():
-            raise no_such_node(given[numbers < 0][:1].tolist()[0], self._graph)
+            self.number(given[numbers < 0][:1].tolist()[0])  # Raises.
         return numbers
 
     def find_all(self, nodes: Array) -> Array:

@@ -2,8 +2,10 @@
 
 import re
 import sqlite3
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
+from typing import Any
 
 from graphstore.errors import QueryError, ReadOnlyError
 from graphstore.storage.database import Database, Parameters
@@ -82,6 +84,7 @@ def run(db: Database, script: str, parameters: Parameters, write: bool) -> Itera
         raise QueryError("give one SQL statement; with --write, several run as one transaction")
     if write:
         db.require_writable()
+    parameters = _without_numpy(parameters)
     alone = len(parts) == 1 and _OUTSIDE_TRANSACTIONS.match(parts[0])
     guard = _Guard(write)
     with db.lock, db.writing(needs_store=False) if write and not alone else nullcontext():
@@ -99,6 +102,18 @@ def run(db: Database, script: str, parameters: Parameters, write: bool) -> Itera
         finally:
             connection.set_authorizer(None)
             db.rows(f"PRAGMA query_only = {db.read_only}")
+
+
+def _without_numpy(parameters: Parameters) -> Parameters:
+    """The driver would bind a NumPy scalar as a BLOB, which matches nothing."""
+    scalar: Any = getattr(sys.modules.get("numpy"), "generic", ())
+
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, scalar) else value
+
+    if isinstance(parameters, Mapping):
+        return {name: plain(value) for name, value in parameters.items()}
+    return [plain(value) for value in (() if parameters is None else parameters)]
 
 
 def _explained(db: Database, error: Exception, write: bool) -> BaseException:

@@ -120,6 +120,7 @@ def test_the_mst_classes_need_an_undirected_graph():
     [
         ("sssp", {"source": 9}, NodeNotFoundError, "graph 'g' has no node 9"),
         ("sssp", {"source": 1, "target": "x"}, NodeNotFoundError, "no node 'x'"),
+        ("sssp", {"source": "1"}, NodeNotFoundError, "no node '1'; did you mean 1"),
         ("sssp", {}, UsageError, "needs --source"),
         ("sssp", {"sources": []}, UsageError, "empty"),
         ("sssp", {"sorce": 1}, UsageError, "did you mean 'source'"),

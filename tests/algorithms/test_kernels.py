@@ -115,7 +115,7 @@ def test_texts_are_numbered_as_a_dictionary_numbers_them():
     r, table, seen = np.random.default_rng(0), compiled("intern").Table(), {}
     for _ in range(3):
         parts = zip(r.integers(0, 40, 9000), r.integers(0, 200, 9000), strict=True)
-        texts = ["x" * length + "\0" * (n % 2) + str(n // 2) * (n > 3) for length, n in parts]
+        texts = ["x" * length + "\0" * (n % 2) + str(n // 2) * int(n > 3) for length, n in parts]
         before = len(seen)
         numbers, new = table.numbers(*arrow.raw_text(arrow.from_texts(texts)))
         assert numbers.tolist() == [seen.setdefault(text, len(seen)) for text in texts]

@@ -86,6 +86,12 @@ def test_what_networkx_writes_or_holds(store, kind, writer):
     assert edges_of(graph) == {("a b", "c"): 0.25, ("c", "d"): 1.5}
 
 
+def test_networkxs_edge_view_and_adjacency_frame(store):
+    assert store.load("g", nx.path_graph(3).edges).e() == 2
+    with pytest.raises(LoadError, match="adjacency matrix"):
+        store.load("h", nx.to_pandas_adjacency(nx.path_graph("abcd")))
+
+
 def test_a_missing_extra_is_named(store, monkeypatch):
     nx.write_gml(nx.path_graph(2), "g.gml")
     monkeypatch.setitem(sys.modules, "networkx", None)
@@ -111,6 +117,7 @@ def as_parquet():
         lambda: pd.DataFrame(COLUMNS).astype({"dst": float, "src": "category"}),
         lambda: pl.DataFrame(COLUMNS),
         lambda: pa.table(COLUMNS),
+        lambda: nx.DiGraph([(*pair, {"weight": w}) for pair, w in PATH.items()]).edges(data=True),
         lambda: np.array([[1, 2, 5], [2, 3, 7]]),
         lambda: io.StringIO("1 2 5\n2 3 7"),
         lambda: io.BytesIO(b"1 2 5\n2 3 7"),

@@ -73,6 +73,16 @@ def same(one, other):
         ("a b 1,5 / b c 2,25", {("a", "b"): 1.5, ("b", "c"): 2.25}),
         ("a b {'weight': 1} / b c {'weight': 2}", AB),
         ("source,target,weight / a,b,1 / source,target,weight / b,c,2", AB),
+        ('"V1" "V2" / "1" 10 20 / "2" 20 30', {(10, 20): 1, (20, 30): 1}),
+        ('"V1","V2","V3" / "a","b",1 / "b","c",2', AB),
+        ('"V1","V2" / "a","b"', {("a", "b"): 1}),
+        ("V1,V2 / V2,V3", {("V1", "V2"): 1, ("V2", "V3"): 1}),
+        ("0,1 / a,b", {("a", "b"): 1}),
+        (",home,away / 0,a,b", {("a", "b"): 1}),
+        ("id,from_date,to_date,To City,From City,cost / 7,1,2,b,a,1 / 8,1,2,c,b,2", AB),
+        ("weight,x,y / 1,a,b / 2,b,c", AB),
+        (f"{1:.18e} {25:.18e} {3:.18e}", {(1, 25): 3.0}),
+        (f"{1:.18e} {2.5:.18e}", {(f"{1:.18e}", f"{2.5:.18e}"): 1}),
         ("source,target,weight", {}),
     ],
 )
@@ -94,6 +104,11 @@ def test_what_a_file_means(store, text, edges):
         ("u,v,weight / a,b, / b,c,1", "line 2.*weight is missing"),
         ('a,b,1 / "b,c,2 / c,d,3', "line 2.*quote"),
         ('u,v,weight / "x\ny",b,1 / b,c,zero', "line 4"),
+        ("target,weight / a,1.5 / b,2.5", "lacks a column"),
+        ("0 1 1 0 / 1 0 0 1 / 1 0 0 1 / 0 1 1 0", "adjacency matrix"),
+        (",A,B,C / A,0,1,2 / B,1,0,0 / C,2,0,0", "adjacency matrix"),
+        ("nodedef>name VARCHAR,label VARCHAR / a,A", "GDF"),
+        ("New York Boston 3 / Boston Albany 4 / Albany Troy 1", "line 1"),
         ("x,1,a,b / y,2,c,d", "--source-col"),
         ('u,v,weight / a,b,"1,234"', "--decimal"),
         ("4 / 3 / 0 1 5 / 1 2 5", "declares 3 edges but holds 2"),
@@ -126,6 +141,18 @@ def test_the_same_data_saved_in_other_ways(store, encoding, end, separator):
 def test_a_guessed_encoding_is_noted_and_can_be_named(store):
     assert "cp1252" in load(store, "Zürich,Bern".encode("cp1252")).load_summary.notes[0]
     assert "Москва" in load(store, "Москва,Тверь".encode("koi8-r"), encoding="koi8-r")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Von;Nach;km / A;B;1.234 / B;C;12", "--decimal"),
+        ("id,home,away,km / 1,a,b,2", "--source-col"),
+        ("u,v", "no edges"),
+    ],
+)
+def test_a_doubtful_reading_is_noted(store, text, words):
+    assert words in " ".join(load(store, text).load_summary.notes)
 
 
 def zipped(content, *names):

@@ -63,6 +63,7 @@ def test_parameters_keep_their_types(cli):
 def test_a_typed_node_is_an_integer_first_and_then_text(cli, disk):
     disk.load("g", [(7, "8"), ("7", "8", 9), ("8", (1, 2))])
     assert cli.json("path", "s.db", "g", 7, "(1, 2)") == {"distance": 2, "path": [7, "8", [1, 2]]}
+    assert cli.json("path", "s.db", "g", 8, "[1,2]")["distance"] == 1
     assert cli.json("run", "s.db", "g", "sssp", "--source", 8)["parameters"] == '{"source": "8"}'
 
 

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import content, raw
 
@@ -71,3 +72,8 @@ def test_several_statements_are_one_transaction(disk):
     disk.sql("CREATE TABLE copy AS SELECT * FROM gs_edges", write=True)
     disk.graph("g").add_edge((2, 3))
     assert raw("SELECT count(*) FROM copy") == [(1,)]
+
+
+def test_numpy_scalars_are_bound_as_their_values(disk):
+    assert disk.sql("SELECT target FROM gs_edges WHERE source = ?", np.array([1])) == [(2,)]
+    assert disk.sql("SELECT :half", {"half": np.float32(0.5)}) == [(0.5,)]
