@@ -13,6 +13,7 @@ from graphstore._problems import catalogue
 from graphstore._values import Node, Weight, as_weight
 from graphstore.errors import GraphStoreError, UsageError
 from graphstore.kernels.arrays import Array
+from graphstore.kernels.sorting import run_starts
 from graphstore.storage.database import Database
 from graphstore.storage.names import from_json, to_json
 from graphstore.storage.node_table import NodeTable
@@ -89,13 +90,13 @@ class Request:
 
     def numbers(self, nodes: NodeTable) -> Numbers:
         sources, targets = (
-            None if given is None else np.unique(nodes.numbers(given))
+            None if given is None else _distinct(nodes.numbers(given))
             for given in (self.sources, self.targets)
         )
         target, pairs = None if self.target is None else nodes.number(self.target), None
         if self.pairs is not None:
             starts, ends = map(nodes.numbers, self.pairs)
-            keys = np.unique(starts.astype(np.int64) << 32 | ends)
+            keys = _distinct(starts.astype(np.int64) << 32 | ends)
             pairs = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1).astype(np.int32)
         return Numbers(sources, target, targets, pairs)
 
@@ -133,6 +134,13 @@ class Request:
     def restored(cls, stored: str) -> Self:
         values = {name: from_json(value) for name, value in json.loads(stored).items()}
         return cls(**values)
+
+
+def _distinct(values: Array) -> Array:
+    """`np.unique` is slower, and its first call imports masked arrays."""
+    values = np.sort(values)
+    distinct: Array = values[run_starts(values)]
+    return distinct
 
 
 def _json(values: dict[str, Any], **options: Any) -> str:

@@ -85,9 +85,16 @@ def _write_distances(db: Database, result_id: int, nodes: NodeTable, group: Iter
         ids = last_id + np.cumsum(starts)
         columns = [ids[starts], nodes.stored[sources[starts]]]
         bulk.insert(db, "_gs_sources", columns, f"{{0}}, {result_id}, {{1}}")
+        roots = np.flatnonzero(parents < 0)
         parents = np.where(parents < 0, targets, parents)  # A row's own target stands for NULL.
-        columns = [ids, nodes.stored[targets], distances, nodes.stored[parents]]
-        bulk.insert(db, "_gs_distances", columns, "{0}, {1}, {2}, nullif({3}, {1})")
+        columns = [ids, nodes.stored.take(targets), distances, nodes.stored.take(parents)]
+        with_null = "{0}, {1}, {2}, nullif({3}, {1})"
+        parts: list[tuple[slice, str | None]] = [(slice(None), with_null)]
+        if len(roots) == 1:  # One whole tree: spare all its other rows the call.
+            at = roots[0]
+            parts = [(slice(at), None), (slice(at, at + 1), with_null), (slice(at + 1, None), None)]
+        for part, row in parts:
+            bulk.insert(db, "_gs_distances", [column[part] for column in columns], row)
         last_id, last_source = ids[-1], sources[-1]
 
 
