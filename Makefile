@@ -6,10 +6,13 @@ BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard graphstore/kernels/*.p[xy][dx] graphstore/kernels/*.h)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+# Some tools start others by name: cython-lint starts pycodestyle.
+WITH_BIN := PATH="$(abspath $(BIN)):$$PATH"
+
 .PHONY: demo test lint bench sanitize docs clean
 
 demo: $(VENV)/installed
-	@PATH="$(abspath $(BIN)):$$PATH" sh examples/demo.sh
+	@$(WITH_BIN) sh examples/demo.sh
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
@@ -18,7 +21,7 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint graphstore/kernels
+	$(WITH_BIN) cython-lint graphstore/kernels
 	$(BIN)/lint-imports
 
 bench: $(VENV)/installed-bench
