@@ -1,50 +1,84 @@
 """Searches that ignore weights."""
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
 from libc.stdlib cimport free
 
 import numpy as np
 
-from graphstore.kernels.common cimport find_root, prefetch, tick
+from graphstore.kernels.common cimport address_of, find_root, lowest_bit, prefetch, tick
 from graphstore.kernels.heaps cimport Items, heap_pop, heap_push
+
+
+cdef struct Visit:  # Side by side, a visit writes to one line of the cache.
+    int32_t depth
+    int32_t parent
 
 
 def breadth_first(
     const int64_t[::1] offsets, const int32_t[::1] targets, const int32_t[::1] roots,
     int64_t deepest, int64_t goal,
 ):
-    """Search from each root not yet seen. Return depths and parents; -1 stands for none."""
-    cdef int64_t n = offsets.shape[0] - 1, i, arc, front = 0, back = 0, work = 0
-    cdef int32_t node, head
-    depths, parents = np.full(n, -1, np.int32), np.full(n, -1, np.int32)
-    cdef int32_t[::1] depth = depths, parent = parents, queue = np.empty(n, np.int32)
-    cdef uint8_t[::1] seen = np.zeros(n, np.uint8)
+    """Search from each root not yet seen.
+
+    Return the nodes seen, in sorted order, with their depths and parents. A root's parent is -1.
+    """
+    cdef int64_t n = offsets.shape[0] - 1, i, arc, front = 0, back = 0, level_end, work = 0
+    cdef int32_t node, head, depth
+    memory = np.empty(3 * n, np.int32)  # In one piece, more of it lies on huge pages.
+    visits, nodes = memory[:2 * n].reshape(n, 2), memory[2 * n:]
+    bits = np.zeros(n // 64 + 1, np.uint64)
+    cdef int32_t* queue = <int32_t*> address_of(nodes)
+    cdef Visit* visit = <Visit*> address_of(visits)
+    cdef uint64_t* seen = <uint64_t*> address_of(bits)
     with nogil:
         for i in range(roots.shape[0]):
-            if seen[roots[i]]:
+            if not add(seen, roots[i]):
                 continue
-            seen[roots[i]] = True
-            depth[roots[i]] = 0
-            queue[back] = roots[i]
+            visit[roots[i]], queue[back] = Visit(0, -1), roots[i]
             back += 1
-            while front < back and not (goal >= 0 and seen[goal]):
+            depth, level_end = 0, back
+            while front < back and not (goal >= 0 and has(seen, goal)):
+                if front == level_end:
+                    depth, level_end = depth + 1, back
+                if depth >= deepest:
+                    front = back
+                    break
                 if front + 16 < back:
                     prefetch(&offsets[queue[front + 16]])
+                    prefetch(&offsets[queue[front + 16] + 1])
+                    prefetch(visit + queue[front + 16] + 1)  # Neighbours often have near numbers.
                     prefetch(&targets[0] + offsets[queue[front + 8]])
+                    prefetch(&targets[0] + offsets[queue[front + 8]] + 16)
                 node = queue[front]
                 front += 1
-                if depth[node] >= deepest:
-                    continue
                 for arc in range(offsets[node], offsets[node + 1]):
                     head = targets[arc]
-                    if not seen[head]:
-                        seen[head] = True
-                        depth[head] = depth[node] + 1
-                        parent[head] = node
-                        queue[back] = head
+                    if add(seen, head):
+                        visit[head], queue[back] = Visit(depth + 1, node), head
                         back += 1
                 tick(&work, 1 + offsets[node + 1] - offsets[node])
-    return depths, parents
+        back = 0  # The queue's memory is reused, since fresh pages cost as much as the search.
+        for i in range(n // 64 + 1):
+            while seen[i]:
+                node = <int32_t> (64 * i + lowest_bit(seen[i]))
+                seen[i] &= seen[i] - 1
+                if node != back:
+                    visit[back] = visit[node]
+                queue[back] = node
+                back += 1
+    return nodes[:back], visits[:back, 0], visits[:back, 1]
+
+
+cdef inline bint has(uint64_t* bits, int64_t member) noexcept nogil:
+    return bits[member >> 6] >> (member & 63) & 1
+
+
+cdef inline bint add(uint64_t* bits, int64_t member) noexcept nogil:
+    """Add to a set, and tell whether the member is new."""
+    if has(bits, member):
+        return False
+    bits[member >> 6] |= <uint64_t> 1 << (member & 63)
+    return True
 
 
 def components(const int64_t[::1] offsets, const int32_t[::1] targets):

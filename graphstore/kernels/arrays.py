@@ -158,7 +158,7 @@ def joined(parts: Sequence[Distances]) -> Distances:
 
 
 def tree_rows(source: int, targets: Array, distances: Array, parents: Array) -> Distances:
-    return Distances(np.full(len(targets), source, np.int32), targets, distances, parents)
+    return Distances(np.broadcast_to(np.int32(source), len(targets)), targets, distances, parents)
 
 
 def roots_of(parents: Array) -> Array:

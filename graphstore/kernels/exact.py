@@ -15,7 +15,10 @@ class FixedPoint:
     binary fractions, and raise `OutOfRange` if they span more bits than a wide integer has.
     """
 
-    def __init__(self, weights: Array, terms: int, *, wide: bool = False) -> None:
+    def __init__(
+        self, weights: Array, terms: int, *, wide: bool = False, sums_are_wide: bool = False
+    ) -> None:
+        """With `sums_are_wide`, the type need hold only a few terms, and a wide one the rest."""
         self._floats = weights.dtype.kind == "f"
         self._divisor, self._shift = 1.0, 0
         if self._floats:
@@ -29,6 +32,7 @@ class FixedPoint:
         module = kernels.compiled("wide")
         if bits > 8 * module.WIDE.itemsize:
             raise kernels.OutOfRange("the weights span more than a kernel can add exactly")
+        bits -= terms.bit_length() if sums_are_wide else 0
         if wide or bits > 64:
             self.values: Array = module.widen(weights, self._shift)
         else:

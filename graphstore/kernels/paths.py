@@ -1,7 +1,6 @@
 """Shortest-path trees. Each searcher is prepared once, and then asked for one source at a time."""
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -69,9 +68,10 @@ class BreadthFirst:
         deepest = self._rows.n if cutoff is None else min(math.floor(cutoff), self._rows.n)
         goal = wanted[0] if wanted is not None and len(wanted) == 1 else -1
         search = kernels.compiled("traversal").breadth_first
-        depths, parents = search(*self._rows[:2], sources, max(deepest, 0), goal)
-        nodes, (depths, parents) = _where(depths >= 0, depths, parents)
-        return tree_rows(sources[0], nodes, depths, parents)
+        found = search(*self._rows[:2], sources, deepest, goal)
+        if len(found[0]) < self._rows.n // 2:  # Views would keep arrays over all nodes alive.
+            found = map(np.copy, found)
+        return tree_rows(sources[0], *found)
 
 
 class BellmanFord:
@@ -139,12 +139,7 @@ class FloydWarshall:
 
 
 def _reached(source: int, fixed: FixedPoint, distances: Array, parents: Array) -> Distances:
-    nodes, (distances, parents) = _where(parents != UNREACHED, distances, parents)
+    nodes = np.flatnonzero(parents != UNREACHED)
+    if len(nodes) < len(parents):
+        distances, parents = distances.take(nodes), parents.take(nodes)
     return tree_rows(source, nodes, fixed.restore(distances), parents)
-
-
-def _where(reached: Array, *columns: Array) -> tuple[Array, Sequence[Array]]:
-    if reached.all():
-        return np.arange(len(reached), dtype=np.int32), columns
-    nodes = np.flatnonzero(reached)
-    return nodes, [column.take(nodes) for column in columns]

@@ -69,7 +69,7 @@ def matching(graph: ArrayGraph) -> Array:
     offsets, targets, _ = graph.either_way
     everyone = np.arange(graph.n, dtype=np.int32)
     search = kernels.compiled("traversal").breadth_first
-    depths, parents = search(offsets, targets, everyone, graph.n, -1)
+    _, depths, parents = search(offsets, targets, everyone, graph.n, -1)
     side = (depths & 1).astype(bool)
     clash = np.repeat(side, np.diff(graph.edges.offsets)) == side.take(graph.edges.targets)
     if clash.any():
@@ -92,9 +92,9 @@ def max_flow(graph: ArrayGraph, source: int, target: int) -> tuple[Any, EdgeRows
     offsets, targets, capacities = graph.edges
     if len(targets) >= 2**31:
         raise kernels.OutOfRange("the flow kernel takes fewer than 2 ** 31 edges")
-    fixed = FixedPoint(capacities, graph.n)
-    network = kernels.compiled("flow").Network(offsets, targets)
-    flows, total, source_side = network.max_flow(fixed.values, graph.directed, source, target)
+    fixed = FixedPoint(capacities, graph.n, sums_are_wide=True)
+    network = kernels.compiled("flow").Network(offsets, targets, graph.directed)
+    flows, total, source_side = network.max_flow(fixed.values, source, target)
     used = np.flatnonzero(flows != np.zeros(1, flows.dtype))
     tails, heads = np.searchsorted(offsets, used, "right") - 1, targets[used]
     flows = fixed.restore(flows[used])
