@@ -12,6 +12,7 @@ from graphstore.graphs import _GraphBase, _new_edge, _parallel_edge
 from graphstore.storage import registry
 from graphstore.storage.database import Database
 from graphstore.storage.names import decoded, encoded, lookup_key, spelling
+from graphstore.storage.neighbours import Neighbours
 from graphstore.storage.registry import Change, GraphInfo
 from graphstore.storage.scans import scan_edges, scan_nodes
 
@@ -49,10 +50,6 @@ def _between(source: str, target: str) -> str:
 
 
 _OUTEDGES, _INEDGES = _around("source"), _around("target")
-# Half the work, for the commonest call. It finds nothing where its assumptions fail.
-_ONE_WAY_OUTEDGES = _neighbours(
-    "source", f"typeof(n.name) <> 'real' AND n.spelling IS NULL AND NOT {_UNDIRECTED}"
-)
 _OUTDEGREE, _INDEGREE = _degree("source", "target"), _degree("target", "source")
 _NODE_ID = f"SELECT n.id FROM _gs_nodes n WHERE {_NODE}"
 _SPELLING = f"SELECT coalesce(n.spelling, n.name) FROM _gs_nodes n WHERE {_NODE}"
@@ -87,7 +84,7 @@ class SQLiteGraph(_GraphBase):
 
     def _attach(self, db: Database, info: GraphInfo) -> None:
         self._db, self._id, self._name = db, info.id, info.name
-        self._was_directed = info.directed  # A replacement may change it.
+        self._neighbours = Neighbours(db, info)
 
     @property
     def name(self) -> str:
@@ -126,17 +123,19 @@ class SQLiteGraph(_GraphBase):
         return (Edge(decoded(row[0]), decoded(row[1]), row[2]) for row in rows)
 
     def iteroutedges(self, source: Node) -> Iterator[Edge]:
-        node, rows = source, None
-        if self._was_directed and type(node) in (int, str):
-            rows = self._db.rows(_ONE_WAY_OUTEDGES, {"graph": self._id, "node": lookup_key(node)})
-        if not rows:
-            itself, *rows = self._at_node(_OUTEDGES, source)
-            node = decoded(itself[0])
-        return iter([Edge(node, decoded(o) if type(o) is bytes else o, w) for o, w in rows])
+        if found := self._neighbours.of(source, outward=True):
+            node, names, rows = found
+            return iter([Edge(node, names[other], weight) for other, weight in rows])
+        (itself, _), *rows = self._at_node(_OUTEDGES, source)
+        node = decoded(itself)
+        return iter([Edge(node, decoded(other), weight) for other, weight in rows])
 
     def iterinedges(self, source: Node) -> Iterator[Edge]:
-        rows = iter(self._at_node(_INEDGES, source))
-        node = decoded(next(rows)[0])
+        if found := self._neighbours.of(source, outward=False):
+            node, names, rows = found
+            return iter([Edge(names[other], node, weight) for other, weight in rows])
+        (itself, _), *rows = self._at_node(_INEDGES, source)
+        node = decoded(itself)
         return iter([Edge(decoded(other), node, weight) for other, weight in rows])
 
     def outdegree(self, source: Node) -> int:

@@ -72,6 +72,19 @@ def test_no_call_of_the_interface_scans(filled):
         assert not scans, sql
 
 
+def test_a_long_walk_stops_asking_for_names_but_sees_every_change(filled):
+    graph, statements = filled.graph("g"), []
+    assert sum(len([*graph.iteradjacent(node)]) for node in graph) == 2 * graph.e()
+    filled._db.connection.set_trace_callback(statements.append)
+    assert set(graph.iteradjacent(0)) == {1, 50}
+    assert [sql for sql in statements if "_gs_nodes" in sql] == []
+    assert not any("SCAN" in row[3] for row in raw(f"EXPLAIN QUERY PLAN {statements[0]}"))
+    with GraphStore("s.db") as other:
+        other.graph("g").del_node(2499)
+        other.graph("g").add_edge((0, "with the freed id"))
+    assert set(graph.iteradjacent(0)) == {1, 50, "with the freed id"}
+
+
 @pytest.mark.parametrize(("queries", "limit"), [(LOOK_UPS, 1000), (JOINS, 400_000)])
 def test_in_the_views_look_ups_are_short_and_joins_linear(filled, queries, limit):
     for query in queries:

@@ -3,12 +3,13 @@
 import shutil
 import tempfile
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from graphstore import Graph, GraphStore, GraphStoreError
-from graphstore.storage import registry, snapshots
+from graphstore.storage import neighbours, registry, snapshots
 
 nodes = st.sampled_from([0, 1, 1.0, 2, -5, 2.5, "1", "a", b"a", (1, "a"), (1.0, "a"), 2**70])
 weights = st.sampled_from([0, 1, -2, 2**40, 2**60 + 1, 0.5, 3.0])
@@ -17,6 +18,11 @@ calls = st.one_of(
     st.tuples(st.sampled_from(["add_edge", "add_edge", "del_edge", "has_edge", "weight"]), edges),
     st.tuples(st.sampled_from(["add_node", "del_node", "indegree", "degree"]), nodes),
 )
+
+
+@pytest.fixture(autouse=True)
+def _names_are_soon_in_memory(monkeypatch):
+    monkeypatch.setattr(neighbours, "_CALLS_PER_CHECK", 3)
 
 
 def outcome(graph, name, argument):
@@ -71,6 +77,10 @@ class Twins(RuleBasedStateMachine):
         assert self.stored.e() == self.model.e()
         assert sorted(map(repr, self.stored)) == sorted(map(repr, self.model))
         assert set(self.stored.iteredges()) == set(self.model.iteredges())
+        for node in self.model:
+            for side in ("iteroutedges", "iterinedges"):
+                found = [sorted(getattr(g, side)(node)) for g in (self.stored, self.model)]
+                assert repr(found[0]) == repr(found[1])
 
     def teardown(self):
         if self.store:
