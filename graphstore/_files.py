@@ -2,7 +2,6 @@
 
 import errno
 import os
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -35,7 +34,7 @@ def new_file(target: str | os.PathLike[str], replace: bool) -> Iterator[Path]:
         if path.exists() and not replace:
             raise errors.AlreadyExistsError(f"{shown_path(target)} exists; --replace overwrites it")
 
-    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.partial")
+    partial = path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.partial")
     try:
         refuse_existing()
         if not path.parent.is_dir():

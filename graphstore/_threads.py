@@ -75,6 +75,12 @@ def in_order(
             future.cancel()
 
 
+def beside(work: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
+    """`map`, with another thread at work on the next item. The items are made in this one."""
+    with ThreadPoolExecutor(1, "graphstore") as pool:
+        yield from in_order(lambda item: _submit(pool, work, item), Future.result, items, 2)
+
+
 def in_threads(
     work: Callable[[T], R], items: Iterable[T], workers: int
 ) -> Generator[R, None, None]:

@@ -123,6 +123,9 @@ def _retyped(texts: Any, note: Callable[[str], None]) -> Any:
     """The names as integers, if all are; and a note if only a few keep them from it."""
     if (integers := plain_integers(texts)) is not None:
         return integers
+    ends, data = arrow.raw_text(texts)
+    if np.count_nonzero(data.take(ends[:-1], mode="clip") > ord("9")) > len(texts) / 2:
+        return texts  # Most start with a letter.
     numeric = arrow.to_numpy(pc.match_substring_regex(texts, f"^(?:{_PLAIN}|{WHOLE_FLOAT})$"))
     if numeric.all():
         short = arrow.to_numpy(pc.binary_length(texts)).max() < 100

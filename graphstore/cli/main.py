@@ -10,6 +10,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy starts faster, and none is used.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # NumPy reuses what Arrow frees.
     gc.set_threshold(200_000)  # Imports and rows make many objects, and hardly any garbage.
+    sys.setswitchinterval(0.0005)  # A thread that imports must not hold up those that parse.
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")

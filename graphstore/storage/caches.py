@@ -13,6 +13,8 @@ from graphstore.storage.database import Database
 
 _CHUNK = 1 << 19  # Items in a chunk: at most 4 MB.
 _INTEGERS = [np.dtype(code) for code in ("u1", "<i2", "<i4", "<i8")]
+_TYPES = ("<f8", *(dtype.str for dtype in _INTEGERS))
+_OF_OWNER = "WHERE graph_id = ? AND kind = ?"
 
 
 class Damaged(Exception):
@@ -22,22 +24,22 @@ class Damaged(Exception):
 class Cache(NamedTuple):
     revision: int
     facts: dict[str, Any]
-    chunks: dict[str, list[Array]]
+    arrays: dict[str, Array]
 
     def array(self, name: str, dtype: Any) -> Array:
-        parts = self.chunks.get(name) or [np.empty(0, dtype)]
-        if not all(np.can_cast(part.dtype, dtype) for part in parts):
+        values = self.arrays.get(name, np.empty(0, dtype))
+        if not np.can_cast(values.dtype, dtype):
             raise Damaged
-        return np.concatenate(parts, dtype=dtype)
+        return values.astype(dtype, copy=False)
 
 
 def delete(db: Database, graph_id: int, kind: str) -> None:
     for table in ("_gs_caches", "_gs_chunks"):
-        db.rows(f"DELETE FROM {table} WHERE graph_id = ? AND kind = ?", [graph_id, kind])
+        db.rows(f"DELETE FROM {table} {_OF_OWNER}", [graph_id, kind])
 
 
 def revision_of(db: Database, graph_id: int, kind: str) -> int | None:
-    query = "SELECT revision FROM _gs_caches WHERE graph_id = ? AND kind = ?"
+    query = f"SELECT revision FROM _gs_caches {_OF_OWNER}"
     revision: int | None = db.value(query, [graph_id, kind])
     return revision
 
@@ -68,23 +70,37 @@ class Writer:
 def read(db: Database, graph_id: int, kind: str) -> Cache | None:
     """The cache, if there is one. Raises `Damaged`. Call it within `db.reading()`."""
     owner = graph_id, kind
-    where = "WHERE graph_id = ? AND kind = ?"
     try:
-        header = db.rows(f"SELECT revision, facts, checksum FROM _gs_caches {where}", owner)
+        header = db.rows(f"SELECT revision, facts, checksum FROM _gs_caches {_OF_OWNER}", owner)
         if not header:
             return None
         revision, facts, expected = header[0]
-        checksum = 0
-        chunks: dict[str, list[Array]] = {}
-        query = f"SELECT array, type, data FROM _gs_chunks {where} ORDER BY id"
-        for name, code, data in db.rows(query, owner):
-            checksum = _checksum(checksum, name, code, data)
-            chunks.setdefault(name, []).append(np.frombuffer(data, code))
+        arrays, checksum = _joined_chunks(db, owner)
         if _checksum(checksum, owner, revision, facts.encode()) != expected:
             raise Damaged
-        return Cache(revision, json.loads(facts), chunks)
+        return Cache(revision, json.loads(facts), arrays)
     except (AttributeError, TypeError, ValueError, QueryError):
         raise Damaged from None
+
+
+def _joined_chunks(db: Database, owner: tuple[int, str]) -> tuple[dict[str, Array], int]:
+    """The arrays and their checksum. Only one chunk is held beside them at a time."""
+    query = f"SELECT id, array, type, length(data) FROM _gs_chunks {_OF_OWNER} ORDER BY id"
+    chunks = db.rows(query, owner)
+    if not all(code in _TYPES for _, _, code, _ in chunks):
+        raise Damaged
+    arrays = {}
+    for name in {chunk[1] for chunk in chunks}:
+        parts = [(np.dtype(code), size) for _, of, code, size in chunks if of == name]
+        length = sum(size // dtype.itemsize for dtype, size in parts)
+        arrays[name] = np.empty(length, np.result_type(*{dtype for dtype, _ in parts}))
+    checksum, filled = 0, dict.fromkeys(arrays, 0)
+    for row_id, name, code, _ in chunks:
+        data = db.value("SELECT data FROM _gs_chunks WHERE id = ?", [row_id])
+        checksum, values = _checksum(checksum, name, code, data), np.frombuffer(data, code)
+        arrays[name][filled[name] : filled[name] + len(values)] = values
+        filled[name] += len(values)
+    return arrays, checksum
 
 
 def _checksum(previous: int, label: object, detail: object, data: Any) -> int:

@@ -8,17 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphstore._messages import Progress
-from graphstore._threads import ahead
+from graphstore._threads import ahead, beside
 from graphstore.kernels.arrays import Array, objects
 from graphstore.kernels.sorting import stable_order
-from graphstore.storage import bulk, registry, snapshots
+from graphstore.storage import bulk, indexes, registry, snapshots
 from graphstore.storage.database import Database
 from graphstore.storage.names import spelling
 from graphstore.storage.node_table import NodeTable
 from graphstore.storage.registry import Change, GraphInfo
 from graphstore.storage.spool import Buckets, Spool, Ticket
 
-_INDEX = "_gs_edges_by_target"
 _MOST_LOGGED = 2000  # An append that touches more rebuilds the snapshot.
 
 
@@ -108,27 +107,22 @@ class GraphWriter:
 
     def add_edges(self, batches: Iterable[Batch], load: Array, progress: Progress) -> None:
         """`load[node]` is at least the node's number of new edges, in either direction."""
-        db, ids = self._db, self._ids
-        expected, done = int(load.sum()) // 2, 0
+        db, ids, expected = self._db, self._ids, int(load.sum()) // 2
         updates: list[list[Ticket]] = []
+
+        def new_edges() -> Iterator[Edges]:
+            for batch in batches:
+                new, changed = self._account(batch)
+                if changed is not None:
+                    updates.append(spool.put(changed[:3]))
+                yield new
+
         with Spool() as spool:
-            with bulk.detached(db, _INDEX, expected) as index:
-                by_target = Buckets(load, spool)
-                for batch in batches:
-                    new, changed = self._account(batch)
-                    bulk.insert(db, "_gs_edges", [ids[new.sources], ids[new.targets], new.weights])
-                    if index:
-                        by_target.add([new.targets, new.sources, new.weights])
-                    if changed is not None:
-                        updates.append(spool.put(changed[:3]))
-                    done += len(batch.edges.sources)
-                    progress("Writing edges", done, max(done, expected))
-                written = 0
-                with closing(ahead(self._in_order(by_target))) as buckets:
-                    for columns in buckets:
-                        bulk.insert(db, _INDEX, columns)
-                        written += len(columns[0])
-                        progress("Indexing edges", written, done)
+            with indexes.detached(db, indexes.EDGES_BY_TARGET, expected) as index:
+                by_target = Buckets(load, spool) if index else None
+                written = self._write_by_source(new_edges(), by_target, expected, progress)
+                if by_target is not None:
+                    self._write_by_target(by_target, written, progress)
             for sources, targets, weights in map(spool.get, updates):
                 self._replace("_gs_edges", [ids[sources], ids[targets], weights])
 
@@ -177,10 +171,40 @@ class GraphWriter:
         is_old = np.isin(keys, old)
         return edges.where(~is_old), edges.where(is_old)
 
-    def _in_order(self, by_target: Buckets) -> Iterator[list[Array]]:
-        for targets, sources, weights in by_target:
-            order = stable_order(targets)
-            yield [self._ids[targets[order]], self._ids[sources[order]], weights[order]]
+    def _write_by_source(
+        self, batches: Iterable[Edges], by_target: Buckets | None, expected: int, progress: Progress
+    ) -> int:
+        """SQLite is the bottleneck, so other threads do all that they can for it."""
+
+        def prepare(edges: Edges) -> tuple[bulk.Insert, dict[int, list[Array]]]:
+            sources, targets, weights, _ = edges
+            parts = by_target.split([targets, sources, weights]) if by_target else {}
+            columns = [self._ids.take(sources), self._ids.take(targets), weights]
+            return bulk.Insert.of("_gs_edges", columns), parts
+
+        done = 0
+        with closing(beside(prepare, batches)) as prepared:
+            for insert, parts in prepared:
+                insert.write(self._db)
+                if by_target:
+                    by_target.put(parts)
+                done += len(insert.words[0])
+                progress("Writing edges", done, max(done, expected))
+        return done
+
+    def _write_by_target(self, by_target: Buckets, total: int, progress: Progress) -> None:
+        def prepared() -> Iterator[bulk.Insert]:
+            for targets, sources, weights in by_target:
+                order = stable_order(targets)
+                ends = [self._ids.take(end.take(order)) for end in (targets, sources)]
+                yield bulk.Insert.of(indexes.EDGES_BY_TARGET, [*ends, weights.take(order)])
+
+        done = 0
+        with closing(ahead(prepared())) as inserts:
+            for insert in inserts:
+                insert.write(self._db)
+                done += len(insert.words[0])
+                progress("Indexing edges", done, total)
 
     def _tally(self, weights: Array, sign: int) -> None:
         floats = len(weights) * (weights.dtype.kind == "f")

@@ -1,17 +1,16 @@
 """Emptying and dropping graphs, inside a transaction, and giving their space back."""
 
-from graphstore.storage import bulk, results
+from graphstore.storage import indexes, results
 from graphstore.storage.database import Database
 from graphstore.storage.registry import GraphInfo
 
-_INDEX = "_gs_edges_by_target"
 _ITS_NODES = "(SELECT id FROM _gs_nodes WHERE graph_id = ?)"
 
 
 def clear(db: Database, info: GraphInfo, directed: bool) -> None:
     """Remove all that the graph holds, but keep its name and its results."""
     owner = [info.id]
-    with bulk.detached(db, _INDEX, info.edges) as index:
+    with indexes.detached(db, indexes.EDGES_BY_TARGET, info.edges) as index:
         db.rows(f"DELETE FROM _gs_edges WHERE source IN {_ITS_NODES}", owner)
         if index:
             db.rows(f"DELETE FROM {index} WHERE target IN {_ITS_NODES}", owner)

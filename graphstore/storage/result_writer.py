@@ -9,7 +9,7 @@ import numpy as np
 
 from graphstore.kernels.arrays import Array
 from graphstore.kernels.sorting import run_starts, stable_order
-from graphstore.storage import bulk, registry, results
+from graphstore.storage import bulk, indexes, registry, results
 from graphstore.storage.database import Database
 from graphstore.storage.node_table import NodeTable
 from graphstore.storage.registry import GraphInfo
@@ -85,16 +85,10 @@ def _write_distances(db: Database, result_id: int, nodes: NodeTable, group: Iter
         ids = last_id + np.cumsum(starts)
         columns = [ids[starts], nodes.stored[sources[starts]]]
         bulk.insert(db, "_gs_sources", columns, f"{{0}}, {result_id}, {{1}}")
-        roots = np.flatnonzero(parents < 0)
-        parents = np.where(parents < 0, targets, parents)  # A row's own target stands for NULL.
-        columns = [ids, nodes.stored.take(targets), distances, nodes.stored.take(parents)]
-        with_null = "{0}, {1}, {2}, nullif({3}, {1})"
-        parts: list[tuple[slice, str | None]] = [(slice(None), with_null)]
-        if len(roots) == 1:  # One whole tree: spare all its other rows the call.
-            at = roots[0]
-            parts = [(slice(at), None), (slice(at, at + 1), with_null), (slice(at + 1, None), None)]
-        for part, row in parts:
-            bulk.insert(db, "_gs_distances", [column[part] for column in columns], row)
+        columns, roots = [ids, nodes.stored.take(targets), distances], parents < 0
+        children = [column[~roots] for column in (*columns, nodes.stored.take(parents))]
+        bulk.insert(db, "_gs_distances", children)
+        bulk.insert(db, "_gs_distances", [c[roots] for c in columns], "{0}, {1}, {2}, NULL")
         last_id, last_source = ids[-1], sources[-1]
 
 
@@ -102,7 +96,7 @@ def _write_edges(
     db: Database, table: str, result_id: int, nodes: NodeTable, group: Iterator[Rows]
 ) -> None:
     first, row, names = next(group), f"{result_id}, {{0}}, {{1}}, {{2}}", nodes.stored
-    with bulk.detached(db, f"{table}_by_target", first.size) as index:
+    with indexes.detached(db, f"{table}_by_target", first.size) as index:
         for _, (sources, targets, values), _ in chain([first], group):
             bulk.insert(db, table, [names[sources], names[targets], values], row)
             if index:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from graphstore._messages import shown, suggestion
 from graphstore.errors import AlreadyExistsError, ResultNotFoundError
-from graphstore.storage import bulk
+from graphstore.storage import indexes
 from graphstore.storage.database import Database
 from graphstore.storage.registry import check_name
 from graphstore.storage.scans import LOWEST, PAGE
@@ -128,7 +128,7 @@ def delete(db: Database, info: ResultInfo) -> None:
         db.rows(f"DELETE FROM {table} WHERE result_id = ?", owner)
     for table in ("_gs_tree_edges", "_gs_edge_values"):
         if db.rows(f"SELECT 1 FROM {table} WHERE result_id = ? LIMIT 1", owner):
-            with bulk.detached(db, f"{table}_by_target", info.row_count) as index:
+            with indexes.detached(db, f"{table}_by_target", info.row_count) as index:
                 for name in filter(None, (table, index)):
                     db.rows(f"DELETE FROM {name} WHERE result_id = ?", owner)
     db.rows("DELETE FROM _gs_results WHERE id = ?", owner)

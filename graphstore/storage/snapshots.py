@@ -125,7 +125,7 @@ def _stored_arrays(db: Database, info: GraphInfo) -> tuple[NodeTable, Csr]:
         nodes = NodeTable.unpacked(kind, packed, info.name)
     except (KeyError, TypeError, ValueError):
         raise caches.Damaged from None
-    widest = np.result_type(np.int32, *{part.dtype for part in cache.chunks.get("weights", ())})
+    widest = np.result_type(np.int32, cache.arrays.get("weights", np.int32))
     edges = Csr(
         offsets_of(cache.array("degrees", np.int64)),
         cache.array("targets", np.int32),

@@ -100,11 +100,8 @@ class Buckets:
         self._spool = spool
         self._parts: list[list[list[Ticket]]] = [[] for _ in range(256)]
 
-    def add(self, columns: Sequence[Array]) -> None:
-        self.put(self.split(columns))
-
     def split(self, columns: Sequence[Array]) -> dict[int, list[Array]]:
-        """The work of `add`, which any thread may do."""
+        """Part some rows for `put`. Any thread may do this."""
         buckets = self._bucket_of.take(columns[0])
         order = np.argsort(buckets, kind="stable")
         grouped = [column.take(order) for column in columns]

@@ -8,7 +8,7 @@ import pytest
 from support import content, edges_of, raw, write
 
 from graphstore.errors import AlreadyExistsError, LoadError, UsageError
-from graphstore.storage import bulk, ingest, spool
+from graphstore.storage import indexes, ingest, spool
 
 RULES = {"min": min, "max": max, "sum": sum, "first": lambda w: w[0], "last": lambda w: w[-1]}
 
@@ -18,7 +18,7 @@ RULES = {"min": min, "max": max, "sum": sum, "first": lambda w: w[0], "last": la
 @pytest.mark.parametrize("rule", RULES)
 def test_repeats_within_a_load_and_across_appends(store, monkeypatch, rule, directed, bulky):
     if bulky:
-        monkeypatch.setattr(bulk, "DETACH_FROM", 10)
+        monkeypatch.setattr(indexes, "DETACH_FROM", 10)
         monkeypatch.setattr(spool, "BUCKET_ROWS", 40)
         monkeypatch.setattr(ingest, "_MOST_LOGGED", 10)
     r, seen = random.Random(1), {}

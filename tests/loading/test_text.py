@@ -13,7 +13,7 @@ from support import edges_of, write
 from graphstore._loading import staging
 from graphstore.errors import LoadError
 from graphstore.formats import decoding, rows
-from graphstore.storage import bulk, spool
+from graphstore.storage import indexes, spool
 
 AB = {("a", "b"): 1, ("b", "c"): 2}
 
@@ -201,7 +201,7 @@ def small_pieces(monkeypatch):
     monkeypatch.setattr(staging, "_NUMBERED_AT_ONCE", 700)
     monkeypatch.setattr(spool, "MEMORY", 10_000)
     monkeypatch.setattr(spool, "BUCKET_ROWS", 500)
-    monkeypatch.setattr(bulk, "DETACH_FROM", 100)
+    monkeypatch.setattr(indexes, "DETACH_FROM", 100)
 
 
 @pytest.mark.usefixtures("small_pieces")

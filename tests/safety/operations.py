@@ -6,7 +6,7 @@ from pathlib import Path
 from support import raw, write
 
 from graphstore import GraphStore, kernels
-from graphstore.storage import bulk, migrate
+from graphstore.storage import indexes, migrate
 
 OPERATIONS = {
     "load": "load s.db new ../edges.csv",
@@ -31,7 +31,7 @@ def prepare(journal="wal"):
 
 def set_up_process(operation):
     """Take the paths of a large load, and know a next format if that is the operation."""
-    bulk.DETACH_FROM = 100
+    indexes.DETACH_FROM = 100
     if operation == "migration":
         folder = shutil.copytree(migrate.scripts(), Path("scripts").absolute(), dirs_exist_ok=True)
         (folder / "versions/next.py").write_text(

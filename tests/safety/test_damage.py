@@ -63,9 +63,7 @@ def test_wild_arrays_under_a_right_checksum_never_crash_a_kernel(disk, kind):
     db, r, survived = disk._db, random.Random(0), 0
     cache = caches.read(db, 1, kind)
     for _ in range(150):
-        arrays = {
-            name: np.concatenate(parts).astype(np.int64) for name, parts in cache.chunks.items()
-        }
+        arrays = {name: values.astype(np.int64) for name, values in cache.arrays.items()}
         victim = arrays[r.choice(list(arrays))]
         victim[r.randrange(len(victim))] = r.choice([-1, -7, 0, 3, 50, 99, 100, 2**31 - 1, 2**62])
         with db.writing():

@@ -8,7 +8,7 @@ from support import ENGINES, needs_kernels, raw, write
 
 from graphstore import GraphStore, GraphStoreError, kernels
 from graphstore.errors import AlreadyExistsError, GraphNotFoundError, ResultNotFoundError
-from graphstore.storage import bulk, rebuild, results, scans
+from graphstore.storage import indexes, rebuild, results, scans
 
 EDGES = [("a", "b", 2), ("b", "c", 3)]
 
@@ -90,7 +90,7 @@ def test_one_result_that_cannot_be_refreshed_does_not_stop_the_others(disk, cli)
 
 
 def test_drop_removes_a_graph_with_its_results_and_nothing_else(store, monkeypatch):
-    monkeypatch.setattr(bulk, "DETACH_FROM", 5)
+    monkeypatch.setattr(indexes, "DETACH_FROM", 5)
     for name in "gh":
         graph = store.generate(name, "grid", 25)
         for problem in ("mst", "apsp", "matching", "components"):
