@@ -143,16 +143,16 @@ class GraphStore:
         `workers`, `client` or `scheduler` (Dask's), and `progress`. With `save=False` the result
         lives in a scratch database, so a read-only store can run it.
         """
-        from graphstore._problems import arguments, running
+        from graphstore._problems import arguments, running, storing
 
         db = self._db
         request, means = arguments.read(db, algorithm, **options)
         if save:
-            running.refuse_unstorable(db, name, replace)
+            storing.refuse_unstorable(db, name, replace)
         with running.solved(db, self._name_of(graph), request, means) as work:
             if save:
-                return Result(db, running.store(work, name, replace))
-            return Result(*running.store_in_scratch(work, name), origin=db)
+                return Result(db, storing.store(work, name, replace))
+            return Result(*storing.store_in_scratch(work, name), origin=db)
 
     def run_to_parquet(
         self, graph: str | SQLiteGraph, algorithm: str, folder: _Path, **options: Any
@@ -175,13 +175,13 @@ class GraphStore:
 
         `graph` names the stored graph if the object ran on a copy.
         """
-        from graphstore._problems import running, saving
+        from graphstore._problems import saving, storing
 
-        running.refuse_unstorable(self._db, name, replace)
+        storing.refuse_unstorable(self._db, name, replace)
         saving.catalogue_name(algorithm)
         stored = self._name_of(getattr(algorithm, "graph", None) if graph is None else graph)
         with saving.verified(self._db, stored, algorithm) as work:
-            return Result(self._db, running.store(work, name, replace))
+            return Result(self._db, storing.store(work, name, replace))
 
     def results(self) -> list[Result]:
         """Every result, in the order of their names."""
@@ -193,7 +193,7 @@ class GraphStore:
 
     def refresh(self, name: str | None = None, *, progress: Progress = no_progress) -> list[Result]:
         """Run each stale result again, or just the named one if it is stale, and return them."""
-        from graphstore._problems.running import refreshed
+        from graphstore._problems.storing import refreshed
 
         db = self._db
         chosen = results.everything(db) if name is None else [results.named(db, name)]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from graphstore._problems.evidence import Evidence, Walker, csr_of, smallest_joined
+from graphstore._problems.evidence import Evidence
+from graphstore._problems.walks import Walker, csr_of, smallest_joined
 from graphstore._values import total
 from graphstore.kernels.arrays import Array
 from graphstore.storage.results import EDGE_VALUES, TREE_EDGES

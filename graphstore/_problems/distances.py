@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -19,10 +18,10 @@ from graphstore.algorithms._dijkstra import NEEDS_BELLMAN_FORD
 from graphstore.algorithms._weights import refuse_negative
 from graphstore.kernels import paths
 from graphstore.kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, roots_of
-from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.kernels.hierarchy import Hierarchy
 from graphstore.kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore.kernels.sorting import stable_order
-from graphstore.kernels.tables import Table
+from graphstore.kernels.tables import Selection, Table
 from graphstore.storage.result_writer import Rows
 from graphstore.storage.results import DISTANCES
 
@@ -51,7 +50,6 @@ class SingleSource(Solver):
         if name == "dag-shortest-path":
             require_directed(job.graph)
         self.limit_rows()
-        self.hierarchy = None
         if compiled and not self.by_name and self.could_use_index():
             self.hierarchy = index.current(job.db, job.snapshot)
 
@@ -79,19 +77,20 @@ class SingleSource(Solver):
 
     def compiled(self) -> Iterator[Rows]:
         means = self.job.means
-        return self.solve(self.table(self.kernel()), means.workers, means.cluster)
+        return self.solve(Table(self.kernel(), self.selection), means.workers, means.cluster)
 
     def reference(self) -> Iterator[Rows]:
-        return self.solve(self.table(self.textbook))
+        return self.solve(Table(self.textbook, self.selection))
 
     def read(self, instance: Any) -> Iterator[Rows]:
         job = self.job
         tree = tree_in(job.nodes, self.work()[0], instance, bool(job.info.floats))
-        return self.solve(self.table(lambda: SimpleNamespace(tree=lambda *_: tree)))
+        yield self.recorded(self.selection.of(tree))
 
-    def table(self, make: Callable[[], Any]) -> Table:
+    @property
+    def selection(self) -> Selection:
         numbers = self.job.numbers
-        return Table(make, self.job.request.cutoff, numbers.targets, numbers.target)
+        return Selection(self.job.request.cutoff, numbers.targets, numbers.target)
 
     def solve(self, table: Table, workers: int = 1, cluster: Any = None) -> Iterator[Rows]:
         job, work = self.job, self.work()
@@ -106,11 +105,16 @@ class SingleSource(Solver):
             solved = on_cluster(table, batches, cluster)
         with closing(solved):
             for done, rows in enumerate(solved, 1):
-                if table.path_to is not None and len(work) == 1 and len(rows.targets):
-                    self.value = rows.distances[rows.targets == table.path_to].item()
-                yield Rows(DISTANCES, rows)
+                yield self.recorded(rows)
                 if len(batches) > 1:
                     job.means.progress("Searching", min(done * size, len(work)), len(work))
+
+    def recorded(self, rows: Distances) -> Rows:
+        """From one source to one target, the distance is the result's value."""
+        target = self.job.numbers.target
+        if target is not None and len(self.work()) == 1 and len(rows.targets):
+            self.value = rows.distances[rows.targets == target].item()
+        return Rows(DISTANCES, rows)
 
     def batch_size(self) -> int:
         return _BATCH_WORK // (1 + self.job.info.nodes + self.job.info.edges)
@@ -145,11 +149,11 @@ class AllPairs(SingleSource):
         return self.rows_of(instance._trees())
 
     def rows_of(self, trees: Iterable[tuple[Any, Any, Any]]) -> Iterator[Rows]:
-        job, table = self.job, self.table(object)
+        job = self.job
         for source, distance, parent in trees:
             number = job.nodes.number(source)
             tree = tree_of(job.nodes, number, distance, parent, bool(job.info.floats))
-            yield Rows(DISTANCES, table.selected(tree))
+            yield Rows(DISTANCES, self.selection.of(tree))
             job.means.progress("Searching", number + 1, job.info.nodes)
 
 
@@ -160,10 +164,11 @@ class Nearest(SingleSource):
         """There is at most a row for each node."""
 
     def solve(self, table: Table, workers: int = 1, cluster: Any = None) -> Iterator[Rows]:
-        tree: Distances = table.search.tree(self.work(), table.cutoff, table.targets)
+        selection = table.selection
+        tree: Distances = table.search.tree(self.work(), selection.cutoff, selection.targets)
         parents = np.full(self.job.info.nodes, NO_PARENT, np.int32)
         parents[tree.targets] = tree.parents
-        rows = table.selected(tree._replace(sources=roots_of(parents)[tree.targets]))
+        rows = selection.of(tree._replace(sources=roots_of(parents)[tree.targets]))
         yield Rows(DISTANCES, rows.where(stable_order(rows.sources)))
 
 
@@ -182,7 +187,7 @@ class Pairs(SingleSource):
         arrays = self.job.snapshot.arrays
         if self.hierarchy is not None:
             return super().kernel()
-        if can_route(arrays) and not trees_are_faster(self.work()[:, 0]):
+        if self.job.snapshot.suits_routing and not trees_are_faster(self.work()[:, 0]):
             self.ran = "bidirectional-dijkstra"
             return partial(_from_both_ends, arrays)
         return partial(_from_the_source, super().kernel(), arrays.negative)

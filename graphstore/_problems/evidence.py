@@ -1,4 +1,4 @@
-"""A result's rows beside its graph, and the tools that the certificates share.
+"""A result's rows beside its graph, as the certificates read them.
 
 Certificates use NumPy and plain Python, so a fault in a kernel cannot vouch for itself.
 """
@@ -15,7 +15,7 @@ from graphstore._messages import shown
 from graphstore._problems import catalogue
 from graphstore._problems.solver import Job
 from graphstore.errors import NegativeCycleError, NodeNotFoundError, VerificationError
-from graphstore.kernels.arrays import NO_PARENT, Array, ArrayGraph, Csr, objects, roots_of
+from graphstore.kernels.arrays import NO_PARENT, Array, ArrayGraph, objects
 from graphstore.kernels.sorting import runs
 from graphstore.storage import results
 from graphstore.storage.database import Database
@@ -147,53 +147,3 @@ def _joined(parts: list[Any], width: int) -> list[Array]:
     if not parts:
         return [np.empty(0, np.int32)] * width
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
-
-
-def smallest_joined(n: int, tails: Array, heads: Array) -> Array:
-    """For each node, the smallest one that these edges join it to."""
-    labels = np.arange(n)
-    while (apart := labels[tails] != labels[heads]).any():
-        tails, heads = tails[apart], heads[apart]
-        one, other = labels[tails], labels[heads]
-        np.minimum.at(labels, np.maximum(one, other), np.minimum(one, other))
-        labels = roots_of(labels)
-    return labels
-
-
-def csr_of(n: int, tails: Array, heads: Array) -> Csr:
-    order = np.argsort(tails, kind="stable")
-    return Csr(np.searchsorted(tails[order], np.arange(n + 1)), heads[order], order)
-
-
-class Walker:
-    """Plain searches over rows of arcs."""
-
-    def __init__(self, rows: Csr) -> None:
-        self._n, self._offsets, self._targets = rows.n, rows.offsets.data, rows.targets.data
-
-    def _after(self, node: int) -> Any:
-        return self._targets[self._offsets[node] : self._offsets[node + 1]]
-
-    def reached(self, roots: Iterable[int]) -> Array:
-        """A mask of the roots and of all that they lead to."""
-        queue, seen = list(roots), bytearray(self._n)
-        for root in queue:
-            seen[root] = True
-        for node in queue:
-            for target in self._after(node):
-                if not seen[target]:
-                    seen[target] = True
-                    queue.append(target)
-        return np.frombuffer(seen, bool)
-
-    def unhindered(self) -> Array:
-        """A mask of the nodes that are neither on a cycle nor behind one."""
-        degrees = np.bincount(np.asarray(self._targets), minlength=self._n)
-        queue, waits_for = np.flatnonzero(degrees == 0).tolist(), degrees.tolist()
-        for node in queue:
-            for target in self._after(node):
-                waits_for[target] -= 1
-                if not waits_for[target]:
-                    queue.append(target)
-        free: Array = np.array(waits_for) == 0
-        return free

@@ -7,7 +7,7 @@ from graphstore import errors, kernels
 from graphstore._messages import Progress, logger, no_progress, shown
 from graphstore._routing.summary import IndexSummary
 from graphstore.algorithms._weights import refuse_negative
-from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.kernels.hierarchy import Hierarchy
 from graphstore.storage import caches, registry, routing_index, snapshots
 from graphstore.storage.database import Database
 from graphstore.storage.graph import SQLiteGraph
@@ -23,7 +23,7 @@ def build(db: Database, graph: str, progress: Progress) -> IndexSummary:
         info = registry.named(db, graph)
         refuse_negative(SQLiteGraph._stored(db, info), "a routing index cannot hold it")
         snapshot = snapshots.read(db, info)
-    if not (snapshot.suits_kernels and can_route(snapshot.arrays)):
+    if not snapshot.suits_routing:
         raise errors.WeightOverflowError("these weights are too large for a routing index")
     hierarchy = _built(snapshot, progress)
     _store(db, snapshot, hierarchy)
@@ -37,7 +37,7 @@ def current(db: Database, snapshot: Snapshot) -> Hierarchy | None:
 
     A damaged index is built anew, and `save_if_easy` then stores it.
     """
-    if not (snapshot.suits_kernels and can_route(snapshot.arrays)):
+    if not snapshot.suits_routing:
         return None
     try:
         return routing_index.read(db, snapshot.info)

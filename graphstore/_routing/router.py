@@ -16,7 +16,7 @@ from graphstore._threads import checked_workers, in_threads
 from graphstore._values import Node, Weight
 from graphstore.errors import UsageError
 from graphstore.kernels.arrays import Array, Distances
-from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.kernels.hierarchy import Hierarchy
 from graphstore.kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore.storage import registry, snapshots
 from graphstore.storage.database import Database
@@ -39,7 +39,7 @@ class _Revision:
             self.snapshot = snapshots.read(db, registry.named(db, graph))
             self.hierarchy = index.current(db, self.snapshot)
         self.nodes, self.stamp = self.snapshot.nodes, self.snapshot.info.stamp
-        self.both_ends = self.snapshot.suits_kernels and can_route(self.snapshot.arrays)
+        self.both_ends = self.snapshot.suits_routing
         if not kernels.available():
             kernels.say_once_why_slow()
 

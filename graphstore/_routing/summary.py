@@ -16,11 +16,13 @@ class IndexSummary:
     seconds: float
 
     def __str__(self) -> str:
+        from graphstore.kernels.hierarchy import is_deep
+
         text = (
             f"Indexed {self.graph!r} in {self.seconds:.2f} s: {self.contracted:,} of "
             f"{count(self.nodes, 'node')} contracted, {count(self.shortcuts, 'shortcut')}"
         )
-        if self.nodes - self.contracted > max(self.nodes // 100, 100):
+        if not is_deep(self.nodes, self.contracted):
             text += (
                 f"\nThe other {self.nodes - self.contracted:,} are too well connected to contract. "
                 "Routes stay exact, but gain less."

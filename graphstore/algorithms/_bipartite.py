@@ -15,9 +15,7 @@ def not_bipartite(cycle: Sequence[Node]) -> NotBipartiteError:
     return NotBipartiteError(message, cycle)
 
 
-def cycle_through(
-    parent: Mapping[Node, Node] | Sequence[Node], one: Node, other: Node
-) -> list[Node]:
+def cycle_through(parent: Mapping[Node, Node], one: Node, other: Node) -> list[Node]:
     """The cycle that an edge closes between two nodes at the same depth of a tree."""
     left, right = [one], [other]
     while left[-1] != right[-1]:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from graphstore import __version__, kernels
-from graphstore.cli import loading, reading, routing, running, upkeep
+from graphstore.cli import exporting, loading, reading, routing, running, upkeep
 from graphstore.cli.session import reported
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -24,8 +24,8 @@ for _command in (
     reading.show,
     running.verify,
     running.refresh,
-    reading.export,
-    reading.plot,
+    exporting.export,
+    exporting.plot,
     loading.generate,
     upkeep.drop,
     upkeep.check,

@@ -36,6 +36,11 @@ def can_route(graph: ArrayGraph) -> bool:
     return not graph.negative and graph.weight_range[1] * 4 * (graph.n + 1) < limit
 
 
+def is_deep(nodes: int, contracted: int) -> bool:
+    """Whether so few nodes are left that a query takes microseconds."""
+    return nodes - contracted <= max(nodes // 100, 100)
+
+
 @dataclass(eq=False)
 class Hierarchy:
     """Nodes go by `ranks` here. Those below `core` were contracted; the rest keep all arcs."""
@@ -83,8 +88,7 @@ class Hierarchy:
 
     @property
     def is_deep(self) -> bool:
-        """Whether the core is so small that a query takes microseconds."""
-        return len(self.ranks) - self.core <= max(len(self.ranks) // 100, 100)
+        return is_deep(len(self.ranks), self.core)
 
     @property
     def shortcuts(self) -> int:

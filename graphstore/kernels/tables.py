@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,18 +11,34 @@ from graphstore.kernels.arrays import Array, Distances, joined
 from graphstore.kernels.pairs import FromBothEnds
 
 
+class Selection(NamedTuple):
+    """Of each source's rows, those of `targets` or on the path to `path_to`, as far as `cutoff`."""
+
+    cutoff: Any
+    targets: Array | None
+    path_to: int | None
+
+    def of(self, tree: Distances) -> Distances:
+        if self.path_to is not None:
+            return self.of_path(tree.path_to(self.path_to))
+        if self.targets is not None:
+            tree = tree.where(tree.places(self.targets))
+        return self.within_cutoff(tree)
+
+    def of_path(self, path: Distances) -> Distances:
+        too_far = self.cutoff is not None and (path.distances[-1:] > self.cutoff).any()
+        return path.where(np.argsort(path.targets)[: 0 if too_far else None])
+
+    def within_cutoff(self, rows: Distances) -> Distances:
+        return rows if self.cutoff is None else rows.where(rows.distances <= self.cutoff)
+
+
 @dataclass(eq=False)
 class Table:
-    """`make()` gives the searcher. Only that recipe is pickled, and each process follows it once.
-
-    Of each source's rows the table keeps those of `targets`, or those on the path to `path_to`;
-    and only as far as `cutoff`.
-    """
+    """`make()` gives the searcher. Only that recipe is pickled; each process follows it once."""
 
     make: Callable[[], Any]
-    cutoff: Any = None
-    targets: Array | None = None
-    path_to: int | None = None
+    selection: Selection
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "search"}
@@ -34,24 +50,13 @@ class Table:
     def rows(self, batch: Array) -> Distances:
         """The rows of a sorted array of sources, or of pairs as an array of two columns."""
         if batch.ndim == 2:
-            return self._within_cutoff(self.search.pairs(*batch.T))
+            return self.selection.within_cutoff(self.search.pairs(*batch.T))
         return joined([self._rows_of(batch[place : place + 1]) for place in range(len(batch))])
 
-    def selected(self, tree: Distances) -> Distances:
-        if self.targets is not None:
-            tree = tree.where(tree.places(self.targets))
-        return self._within_cutoff(tree)
-
     def _rows_of(self, source: Array) -> Distances:
-        if self.path_to is None:
-            return self.selected(self.search.tree(source, self.cutoff, self.targets))
-        if isinstance(self.search, FromBothEnds):
-            path = self.search.path(source[0], self.path_to)
-        else:
-            tree = self.search.tree(source, self.cutoff, np.array([self.path_to], np.int32))
-            path = tree.path_to(self.path_to)
-        too_far = self.cutoff is not None and (path.distances[-1:] > self.cutoff).any()
-        return path.where(np.argsort(path.targets)[: 0 if too_far else None])
-
-    def _within_cutoff(self, rows: Distances) -> Distances:
-        return rows if self.cutoff is None else rows.where(rows.distances <= self.cutoff)
+        cutoff, wanted, path_to = self.selection
+        if path_to is not None:
+            if isinstance(self.search, FromBothEnds):
+                return self.selection.of_path(self.search.path(source[0], path_to))
+            wanted = np.array([path_to], np.int32)
+        return self.selection.of(self.search.tree(source, cutoff, wanted))

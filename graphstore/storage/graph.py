@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from graphstore._messages import no_such_edge, no_such_node, shown
 from graphstore._values import Node, Weight, as_node, precedes
@@ -15,6 +15,9 @@ from graphstore.storage.names import decoded, encoded, lookup_key, spelling
 from graphstore.storage.neighbours import Neighbours
 from graphstore.storage.registry import Change, GraphInfo
 from graphstore.storage.scans import scan_edges, scan_nodes
+
+if TYPE_CHECKING:
+    from graphstore._loading.summary import LoadSummary
 
 _NODE = "n.graph_id = :graph AND n.name = :node"
 _UNDIRECTED = "(SELECT NOT directed FROM _gs_graphs WHERE id = :graph)"
@@ -68,8 +71,8 @@ class SQLiteGraph(_GraphBase):
     [Edge('A', 'B', 5)]
     """
 
-    load_summary: Any = None
-    """On the graph that `GraphStore.load` returns, a `LoadSummary` of what it understood."""
+    load_summary: "LoadSummary | None" = None
+    """On the graph that `GraphStore.load` returns, what it understood."""
 
     def __init__(self, n: int = 0, directed: bool = False) -> None:
         db = Database(None)

@@ -11,8 +11,8 @@ from graphstore.edges import Edge
 from graphstore.errors import FileAccessError, GraphNotFoundError, StoreBusyError
 from graphstore.graphs import Graph
 from graphstore.kernels.arrays import Array, ArrayGraph, Csr, is_sound, offsets_of
-from graphstore.kernels.hierarchy import Hierarchy
-from graphstore.storage import caches, rebuild, registry
+from graphstore.kernels.hierarchy import Hierarchy, can_route
+from graphstore.storage import caches, patching, rebuild, registry
 from graphstore.storage.database import Database
 from graphstore.storage.node_table import NodeTable
 from graphstore.storage.registry import GraphInfo
@@ -34,6 +34,10 @@ class Snapshot:
     @property
     def suits_kernels(self) -> bool:
         return kernels.available() and self.arrays.edges.weights.dtype != object
+
+    @property
+    def suits_routing(self) -> bool:
+        return self.suits_kernels and can_route(self.arrays)
 
     @property
     def agrees_with_heading(self) -> bool:
@@ -98,14 +102,14 @@ def from_rows(db: Database, info: GraphInfo) -> Snapshot:
 def from_cache(db: Database, info: GraphInfo) -> Snapshot | None:
     """The stored snapshot, patched if it is a little behind. Raises `caches.Damaged`."""
     revision = caches.revision_of(db, info.id, KIND)
-    changes = None if revision is None else rebuild.changes_since(db, info, revision)
+    changes = None if revision is None else patching.changes_since(db, info, revision)
     if changes is None:
         return None
     nodes, edges = _stored_arrays(db, info)
     if changes:
         try:
-            nodes, edges = rebuild.patched(db, info, nodes, edges, changes)
-        except rebuild.CannotPatch:
+            nodes, edges = patching.patched(db, info, nodes, edges, changes)
+        except patching.CannotPatch:
             return None
     unsaved = len(changes) > _PATCHES_WORTH_SAVING
     snapshot = Snapshot(info, nodes, ArrayGraph(bool(info.directed), edges), unsaved)

@@ -1,0 +1,117 @@
+"""From staged rows to a stored graph: numbered, sorted, merged and written."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from graphstore._loading.merging import Merger
+from graphstore._loading.reading import Reader
+from graphstore._loading.staging import Rows, files_and_lines
+from graphstore._messages import shown
+from graphstore._threads import ahead, cores, in_threads
+from graphstore.edges import Edge
+from graphstore.kernels.arrays import Array
+from graphstore.storage.database import Database
+from graphstore.storage.ingest import GraphWriter, Notes
+from graphstore.storage.node_table import NodeTable
+from graphstore.storage.registry import GraphInfo
+from graphstore.storage.spool import Buckets
+
+_FIRST_EDGES = 5
+
+
+class StagedGraph:
+    """All that a `Reader` staged. Call `sort_rows`, and then `write` under the write lock."""
+
+    def __init__(self, reader: Reader, name: str) -> None:
+        self._reader, self._summary, staging = reader, reader.summary, reader.staging
+        may_retype = not (reader.options.node_type or reader.stored_type)
+        names, self._place = staging.numbering.finish(may_retype, self._summary._note)
+        self._nodes = nodes = NodeTable(names, name)
+        self._summary.node_type = (
+            "integers" if nodes.integers else "text" if nodes.all_text else "mixed"
+        )
+        self._degrees = np.bincount(self._place, staging.degrees, len(nodes)).astype(np.int64)
+        self._buckets = Buckets(self._degrees, reader.spool)
+        self._merger = Merger(nodes, self._summary, reader.inputs, reader.edge_attributes.finish)
+        self._loops: list[Any] = []
+
+    def sort_rows(self) -> None:
+        def split(rows: Rows) -> dict[int, list[Array]]:
+            return self._buckets.split(self._oriented(rows))
+
+        with closing(in_threads(split, self._numbered_rows(), min(cores(), 2))) as parts:
+            for part in parts:
+                self._buckets.put(part)
+        if self._summary.duplicates == "error":
+            self._merger.refuse_repeats(self._buckets)
+
+    def _numbered_rows(self) -> Iterator[Rows]:
+        """The staged rows under their final numbers, without loops."""
+        reader, summary, done = self._reader, self._summary, 0
+        for rows in reader.staging.drain():
+            sources, targets = (self._place.take(end) for end in rows[:2])
+            rows = rows._replace(sources=sources, targets=targets)
+            if missing := _FIRST_EDGES - len(summary.first_edges):
+                ends = (self._nodes.nodes(end[:missing]) for end in rows[:2])
+                summary.first_edges += map(Edge, *ends, rows.weights[:missing].tolist())
+            yield self._without_loops(rows)
+            done += len(rows.places)
+            reader.progress("Sorting", done, summary.rows)
+
+    def write(self, db: Database, info: GraphInfo) -> GraphInfo:
+        reader, summary = self._reader, self._summary
+        writer = GraphWriter(db, info, self._nodes, [name for name, *_ in reader.inputs])
+        data: dict[int, dict[str, Any]] = {}
+        for number, values in reader.node_data:
+            data.setdefault(self._place.item(number), {}).update(
+                reader.node_attributes.finish(values)
+            )
+        writer.add_nodes(data)
+        for notes in self._skipped_rows():
+            writer.add_notes(notes)
+        # An append asks the database as it merges, which only the thread with the lock may do.
+        batches: Any = self._merger.batches(
+            self._buckets, writer.stored_edges if info.edges else None
+        )
+        with closing(batches if info.edges else ahead(batches)) as merged:
+            writer.add_edges(merged, self._degrees, reader.progress)
+        return writer.finish(summary.duplicates if summary.merged else None)
+
+    def _without_loops(self, rows: Rows) -> Rows:
+        loops = rows.sources == rows.targets
+        if not loops.any():
+            return rows
+        nodes, weights = rows.sources[loops], rows.weights[loops]
+        self._summary.loops += len(nodes)
+        self._loops.append(self._reader.spool.put([rows.places[loops], nodes, weights]))
+        warning = "a negative loop is a negative cycle, but like every loop it was skipped"
+        if (weights < 0).any() and not any(warning in note for note in self._summary.notes):
+            self._summary._note(
+                f"{warning}: see {shown(self._nodes.node(nodes[weights.argmin()]))}"
+            )
+        return Rows(*(None if column is None else column[~loops] for column in rows))  # type: ignore[arg-type]
+
+    def _oriented(self, rows: Rows) -> list[Array]:
+        sources, targets = rows[:2]
+        rest = [rows.weights, rows.places, *([] if rows.data is None else [rows.data])]
+        if not self._summary.directed:
+            return [np.minimum(sources, targets), np.maximum(sources, targets), *rest]
+        if not rows.two_way.any():
+            return [sources, targets, *rest]
+        twice = np.repeat(np.arange(len(sources)), 1 + rows.two_way)
+        back = np.append(False, twice[1:] == twice[:-1])
+        ends = np.stack([sources[twice], targets[twice]])
+        ends[:, back] = ends[::-1, back]
+        return [*ends, *(column[twice] for column in rest)]
+
+    def _skipped_rows(self) -> Iterator[Notes]:
+        spool = self._reader.spool
+        for places, reasons in map(spool.get, self._reader.skipped):
+            nothing = np.full(len(places), None)
+            yield Notes(*files_and_lines(places), reasons, nothing, nothing, nothing)
+        for places, nodes, weights in map(spool.get, self._loops):
+            names, reasons = self._nodes.stored[nodes], np.full(len(places), "loop", object)
+            yield Notes(*files_and_lines(places), reasons, names, names, weights)

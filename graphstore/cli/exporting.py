@@ -1,0 +1,84 @@
+"""The commands that write a file of rows, or a picture."""
+
+from typing import Annotated
+
+from graphstore._messages import count, shown_path
+from graphstore._values import Spelled
+from graphstore.cli import options as shared
+from graphstore.cli.options import flag, option
+from graphstore.cli.printing import say, standard_output
+from graphstore.cli.session import opened, progress_bar
+from graphstore.storage.database import DEFAULT_TIMEOUT
+
+_FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
+
+
+def export(
+    db: shared.Db,
+    output: Annotated[str, option("--output", "FILE", "The file; - is standard output.", "-o")],
+    graph: shared.WhichGraph = None,
+    result: shared.WhichResult = None,
+    format: Annotated[str | None, option("--format", "FORMAT", _FORMATS)] = None,
+    nodes: Annotated[bool, flag("--nodes", "Export a graph's nodes, not its edges.")] = False,
+    view: shared.View = None,
+    raw: shared.Raw = False,
+    replace: shared.ReplaceFile = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Write a graph or a result to a file.
+
+    GraphML and DOT take a graph or a spanning tree. A note says what the format cannot hold.
+
+    \b
+    Example:
+      graphstore export city.db --result from_1 -o from_1.parquet
+    """
+    options = {"format": format, "nodes": nodes, "view": view, "raw": raw, "replace": replace}
+    with opened(db, timeout) as store:
+        if output == "-":
+            store.export(standard_output(), graph=graph, result=result, **options)
+            return
+        with progress_bar() as progress:
+            rows = store.export(output, graph=graph, result=result, progress=progress, **options)
+    say(f"Wrote {count(rows, 'row')} to {shown_path(output)}")
+
+
+def plot(
+    db: shared.Db,
+    graph: shared.GraphName,
+    output: Annotated[str, option("--output", "FILE", "A .png or .svg file.", "-o")],
+    result: shared.WhichResult = None,
+    route: Annotated[
+        tuple[str, str] | None, option("--path", "FROM TO", "Draw this route.")
+    ] = None,
+    around: Annotated[str | None, option("--around", "NODE", "Only its neighbourhood.")] = None,
+    hops: Annotated[int, option("--hops", "N", "How far that reaches.", min=1)] = 2,
+    histogram: Annotated[
+        bool, flag("--histogram", "Chart the result's values, or weights.")
+    ] = False,
+    title: Annotated[str | None, option("--title", "TEXT", "The picture's title.")] = None,
+    replace: shared.ReplaceFile = False,
+    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Draw a graph, a result or a route.
+
+    Nodes lie at their stored x and y, or longitude and latitude, and are otherwise laid out.
+
+    \b
+    Example:
+      graphstore plot city.db roads --result from_1 -o from_1.png
+    """
+    with opened(db, timeout) as store, progress_bar() as progress:
+        progress("Drawing", 0, None)
+        store.plot(
+            graph,
+            output,
+            result=result,
+            route=route and tuple(map(Spelled, route)),
+            around=None if around is None else Spelled(around),
+            hops=hops,
+            histogram=histogram,
+            title=title,
+            replace=replace,
+        )
+    say(f"Wrote {shown_path(output)}")
