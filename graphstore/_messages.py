@@ -13,6 +13,7 @@ from graphstore.errors import EdgeNotFoundError, MissingDependencyError, NodeNot
 
 logger = logging.getLogger("graphstore")
 
+_MOST_COMPARED = 50_000
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
@@ -49,16 +50,24 @@ def shown_cycle(cycle: Sequence[Node]) -> str:
     return " -> ".join([*steps, steps[0]])
 
 
-def suggestion(wrong: object, known: Iterable[str]) -> str:
-    """End a "there is no such name" message with the nearest known name, or with a few of them."""
+def closest(wrong: object, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that is most like this one. Among very many, only its case may differ."""
     import difflib
 
-    by_folded = {name.casefold(): name for name in known}
-    close = difflib.get_close_matches(str(wrong).casefold(), by_folded, n=1)
-    if close:
-        return f"; did you mean {shown(by_folded[close[0]])}?"
-    names = [shown(name, 30) for name in by_folded.values()]
-    return f"; there are {', '.join(names[:8])}{', ...' * (len(names) > 8)}" if names else ""
+    by_folded, folded = {name.casefold(): name for name in known}, str(wrong).casefold()
+    if folded in by_folded or len(by_folded) > _MOST_COMPARED or len(folded) > 200:
+        return by_folded.get(folded)
+    close = difflib.get_close_matches(folded, by_folded, 1, likeness)
+    return by_folded[close[0]] if close else None
+
+
+def suggestion(wrong: object, known: Iterable[str]) -> str:
+    """End a "there is no such name" message with the nearest known name, or with a few of them."""
+    known = list(known)
+    if (close := closest(wrong, known)) is not None:
+        return f"; did you mean {shown(close)}?"
+    names = ", ".join(shown(name, 30) for name in known[:8])
+    return f"; there are {names}{', ...' * (len(known) > 8)}" if known else ""
 
 
 def no_such_node(node: Node, graph: str | None = None) -> NodeNotFoundError:

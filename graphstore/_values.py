@@ -49,6 +49,10 @@ class Spelled(str):
     """A node as someone typed it, which leaves its type open."""
 
 
+class NodeOrHeader(Spelled):
+    """The first cell of a list in a file. Only the graph can tell whether it is a node."""
+
+
 def readings(node: Node) -> Iterator[Node]:
     """The nodes that may be meant, the likeliest first: for a `Spelled` 7, the integer."""
     if not isinstance(node, Spelled):

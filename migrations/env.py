@@ -14,7 +14,6 @@ def run(connection: Connection) -> None:
         version_table=VERSION_TABLE,
         version_table_pk=False,  # A key would add an index whose name does not start with _gs_.
         include_name=is_ours,
-        render_as_batch=True,
     )
     with context.begin_transaction():
         context.run_migrations()

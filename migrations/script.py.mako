@@ -1,11 +1,14 @@
 """${message}"""
 
-import sqlalchemy as sa
 from alembic import op
 
 revision = "${up_revision}"
 down_revision = "${down_revision}"
 
+STATEMENTS = """
+"""
+
 
 def upgrade() -> None:
-    ${upgrades if upgrades else "pass"}
+    for statement in STATEMENTS.split(";")[:-1]:
+        op.get_bind().exec_driver_sql(statement.strip())

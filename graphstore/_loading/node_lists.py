@@ -4,7 +4,7 @@ from typing import Any
 
 from graphstore._loading import columns, inputs
 from graphstore._messages import no_progress
-from graphstore._values import Node, Spelled
+from graphstore._values import Node, NodeOrHeader, Spelled
 from graphstore.formats import arrow
 from graphstore.formats.table import ReadOptions, bad_line
 from graphstore.storage.database import Database
@@ -22,4 +22,7 @@ def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
             for nodes, place in zip(found, places, strict=True):
                 cells = arrow.as_list(batch.columns[place])
                 nodes += cells if table.typed else map(Spelled, cells)
+    if table.doubtful_header:
+        for nodes in found:
+            nodes[0] = NodeOrHeader(nodes[0])
     return found

@@ -40,6 +40,7 @@ class Reader:
     inputs: list[tuple[str, str, str]] = field(default_factory=list)  # Name, label and unit.
     directions: set[bool] = field(default_factory=set)
     rules: set[str] = field(default_factory=set)
+    doubtful_header: bool = False  # Of the first input.
     skipped: list[list[Ticket]] = field(default_factory=list)  # Places and reasons.
     node_data: list[tuple[int, Values]] = field(default_factory=list)
     edge_attributes: Attributes = field(default_factory=Attributes)
@@ -51,6 +52,7 @@ class Reader:
     def read_edges(self, given: Input) -> None:
         table, before = given.table, self.summary.rows
         self.inputs.append((given.name, given.label, table.unit))
+        self.doubtful_header |= table.doubtful_header and len(self.inputs) == 1
         columns = choice.choose(table, given.label, self.options)
         names = self._name_reader(given)
         weights = WeightReader(table, given.label, self.options.decimal)

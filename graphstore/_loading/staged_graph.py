@@ -47,6 +47,19 @@ class StagedGraph:
                 self._buckets.put(part)
         if self._summary.duplicates == "error":
             self._merger.refuse_repeats(self._buckets)
+        if self._reader.doubtful_header:
+            self._doubt_first_edge()
+
+    def _doubt_first_edge(self) -> None:
+        """A header such as `Person,Friend` shows only as an edge that touches no other."""
+        for edge in self._summary.first_edges[:1]:
+            ends = self._nodes.numbers([edge.source, edge.target])
+            if self._degrees[ends].max() == 1 < self._degrees.max():
+                self._summary._note(
+                    f"the first row was read as an edge from {shown(edge.source, 40)} to "
+                    f"{shown(edge.target, 40)}, which touches no other; if it names the columns, "
+                    "load with --header"
+                )
 
     def _numbered_rows(self) -> Iterator[Rows]:
         """The staged rows under their final numbers, without loops."""

@@ -50,7 +50,7 @@ def on_cluster(
     except (OSError, ImportError, CancelledError, distributed.KilledWorker) as error:
         raise ClusterError(
             f"the cluster could not finish, and nothing was stored: {_first_line(error)}\n"
-            "Each worker needs this version of graphstore, with its kernels"
+            "The scheduler and each worker need this version of graphstore, with its kernels"
         ) from error
 
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from graphstore._messages import shown
+from graphstore._messages import logger, shown
 from graphstore._problems import catalogue
-from graphstore._values import Node, Weight, as_weight
+from graphstore._values import Node, NodeOrHeader, Weight, as_weight
 from graphstore.errors import GraphStoreError, UsageError
 from graphstore.kernels.arrays import Array
 from graphstore.kernels.sorting import run_starts
@@ -90,12 +90,12 @@ class Request:
 
     def numbers(self, nodes: NodeTable) -> Numbers:
         sources, targets = (
-            None if given is None else _distinct(nodes.numbers(given))
+            None if given is None else _distinct(nodes.numbers(*_below_header(nodes, given)))
             for given in (self.sources, self.targets)
         )
         target, pairs = None if self.target is None else nodes.number(self.target), None
         if self.pairs is not None:
-            starts, ends = map(nodes.numbers, self.pairs)
+            starts, ends = map(nodes.numbers, _below_header(nodes, *self.pairs))
             keys = _distinct(starts.astype(np.int64) << 32 | ends)
             pairs = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1).astype(np.int32)
         return Numbers(sources, target, targets, pairs)
@@ -134,6 +134,18 @@ class Request:
     def restored(cls, stored: str) -> Self:
         values = {name: from_json(value) for name, value in json.loads(stored).items()}
         return cls(**values)
+
+
+def _below_header(nodes: NodeTable, *columns: Any) -> tuple[Any, ...]:
+    """A file's columns without their first row, if none of its cells is a node or is like one."""
+    first = [column[0] for column in columns if len(column)]
+    if not first or not all(
+        isinstance(cell, NodeOrHeader) and nodes.find(cell) < 0 and nodes.lookalike(cell) is None
+        for cell in first
+    ):
+        return columns
+    logger.warning("took %s for a header, as it names no node", ", ".join(map(shown, first)))
+    return tuple(column[1:] for column in columns)
 
 
 def _distinct(values: Array) -> Array:

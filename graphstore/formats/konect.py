@@ -13,7 +13,7 @@ from graphstore.formats.table import Batch, ReadOptions, Table, declared_nodes
 EXTENSIONS = (".konect",)
 
 _BANNER = re.compile(
-    rf"%[ \t]*(sym|asym|bip)[ \t]+\w+[ \t\r]*\n"
+    rf"%[ \t]*(sym|asym|bip)[ \t]+(\w+)[ \t\r]*\n"
     rf"(?:%[ \t]*{COUNT}[ \t]+{COUNT}[ \t]+{COUNT}[ \t\r]*\n)?"
 )
 
@@ -26,13 +26,18 @@ def read(source: Source, options: ReadOptions) -> Table:
     banner = _BANNER.match(source.text.head)
     if banner is None:
         raise LoadError(f"{source.label} lacks KONECT's first line, such as: % sym posweighted")
+    kind, weights, edges, nodes, _ = banner.groups()
+    if weights == "dynamic":
+        raise LoadError(
+            f"{source.label} lists edges as they come and go, and its +1 and -1 are no weights; "
+            "--input-format text --unweighted loads every edge that it ever had"
+        )
     first = next(lines_of(source, "%"), None)
     columns = ["source", "target", "weight", "timestamp"][
         : max(2, len(first.cells) if first else 0)
     ]
     *_, above = records(banner.group(), BLANKS, "%")
     table = table_below(source, "konect", above, columns, "%")
-    kind, edges, nodes, _ = banner.groups()
     table.directed = kind == "asym"
     table.declared_rows = int(edges) if edges else None
     if kind == "bip":

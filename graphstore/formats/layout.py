@@ -29,6 +29,10 @@ class Layout:
     declared_rows: int | None = None
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def first_row_could_be_names(self) -> bool:
+        return not self.names and len(self.sample) > 1 and not any(map(is_number, self.sample[0]))
+
 
 def find_layout(text: str, options: ReadOptions) -> Layout:
     start, line = 0, 1
@@ -77,6 +81,11 @@ class _Finder:
         if self.width == 3 and not layout.names and not any(cells[2] for cells in layout.sample):
             self.width = 2  # Every row ends in a separator.
         layout.width = self.width
+        if self.options.header is None and not layout.names and _starts_as_a_frame(layout.sample):
+            layout.notes.append(
+                "the first row, 0, 1, 2, was read as an edge; if pandas wrote it as the names of "
+                "the columns, load with --header"
+            )
 
     def _fit_header(self, below: list[Record]) -> None:
         names = self.layout.names or []
@@ -221,6 +230,12 @@ class _Finder:
                     if len(cells) == self.width and end_columns(cells):
                         return cells
         return None
+
+
+def _starts_as_a_frame(rows: list[Sequence[str]]) -> bool:
+    """With 0, 1, 2 above weights that all have a point, as the weight 2.0 would have had."""
+    first, *below = rows or [()]
+    return [*first] == ["0", "1", "2"] and bool(below) and all("." in cells[2] for cells in below)
 
 
 def _is_failed_number(cell: str) -> bool:

@@ -198,7 +198,7 @@ class Database:
         if version not in migrate.REVISIONS:
             raise errors.NewerFormatError(
                 f"{self.label} has the format {shown(version)}, from a newer graphstore; "
-                "upgrade with: pip install --upgrade graphstore-sqlite"
+                "upgrade graphstore to open it"
             )
         return version
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from graphstore._messages import no_such_node, shown
+from graphstore._messages import closest, no_such_node, shown
 from graphstore._values import INT64_MAX, INT64_MIN, Node, Spelled, as_node, node_key, readings
 from graphstore.errors import InvalidValueError
 from graphstore.kernels.arrays import Array, objects
@@ -65,10 +65,19 @@ class NodeTable:
         number = self.find(node)
         if number < 0:
             error = no_such_node(node, self._graph)
-            if type(node) in (int, str) and (twin := self.find(Spelled(node))) >= 0:
-                error.args = (f"{error}; did you mean {shown(self.node(twin))}?",)
+            if (meant := self.lookalike(node)) is not None:
+                error.args = (f"{error}; did you mean {shown(meant)}?",)
             raise error
         return number
+
+    def lookalike(self, node: Node) -> Node | None:
+        """What a missing node may stand for: 7 for "7", or, if it was typed, a similar name."""
+        if type(node) in (int, str):
+            twin = self.find(Spelled(node))
+            return None if twin < 0 else self.node(twin)
+        if not isinstance(node, Spelled) or self.integers:
+            return None
+        return closest(node, (name for name in self.names.tolist() if isinstance(name, str)), 0.8)
 
     def find(self, node: Node) -> int:
         """A node's place, or -1."""

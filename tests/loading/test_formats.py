@@ -58,6 +58,7 @@ def test_the_content_shows_the_format(store, text, directed, nodes, edges):
         ("p sp 3 1 / a 1 4 5", "g.gr", "line 2.*1 to 3"),
         (f"{MARKET} real general / 2 3 1 / 1 3 1", "g.mtx", "square"),
         (f"{MARKET} complex general / 2 2 1 / 1 2 1 1", "g.mtx", "real"),
+        ("% asym dynamic / 1 2 +1 5 / 1 2 -1 6", "out.links", "come and go"),
         ("3 2 / 2 / 1 3 /  / ", "g.graph", "symmetric"),
         ('{"u": 1, "v": 2} / {"u": 1', "g.jsonl", "line 2"),
         ('{"u": 1, "v": 2, "weight": NaN}', "g.jsonl", "line 1"),

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 
 import pyarrow as pa
@@ -149,10 +150,22 @@ def test_a_guessed_encoding_is_noted_and_can_be_named(store):
         ("Von;Nach;km / A;B;1.234 / B;C;12", "--decimal"),
         ("id,home,away,km / 1,a,b,2", "--source-col"),
         ("u,v", "no edges"),
+        ("Person,Friend / Ann,Bo / Bo,Cy", "'Person' to 'Friend'.*--header"),
+        ("0,1,2 / 0,1,0.5 / 1,2,2.0", "pandas.*--header"),
     ],
 )
 def test_a_doubtful_reading_is_noted(store, text, words):
-    assert words in " ".join(load(store, text).load_summary.notes)
+    assert re.search(words, " ".join(load(store, text).load_summary.notes))
+
+
+@pytest.mark.parametrize("text", ["Ann,Bo / Bo,Cy", "Ann,Bo / Cy,Di", "0,1,2 / 1,2,3 / 2,3,0.5"])
+def test_a_plain_first_edge_gets_no_note(store, text):
+    assert load(store, text).load_summary.notes == []
+
+
+def as_pzstd_writes(content):
+    frame = pa.compress(content, "zstd", True)
+    return b"\x50\x2a\x4d\x18\x04\0\0\0" + len(frame).to_bytes(4, "little") + frame
 
 
 def zipped(content, *names):
@@ -165,7 +178,14 @@ def zipped(content, *names):
 
 @pytest.mark.parametrize(
     "pack",
-    [gzip.compress, bz2.compress, lzma.compress, zipped, lambda b: pa.compress(b, "zstd", True)],
+    [
+        gzip.compress,
+        bz2.compress,
+        lzma.compress,
+        zipped,
+        lambda b: pa.compress(b, "zstd", True),
+        as_pzstd_writes,
+    ],
 )
 def test_packed_files_whole_and_cut_short(store, pack):
     assert edges_of(load(store, pack(b"a,b,1\nb,c,2\n"))) == AB

@@ -141,6 +141,19 @@ def test_a_router_forgets_what_was_rolled_back(store):
     assert router.distance(1, 3) == 10
 
 
+def test_a_list_may_have_any_header_but_no_typo(store, notes):
+    store.load("g", [("Alderby", "Foxley", 2), ("Foxley", "Saltby", 3)])
+    for text in ("Alderby,Saltby\nFoxley,Saltby", "depot,shop\nAlderby,Saltby\nFoxley,Saltby"):
+        assert [row.distance for row in store.run("g", "pairs", pairs=write(text)).rows()] == [5, 3]
+        assert ("for a header" in notes.text) == text.startswith("depot")
+    assert store.run("g", "sssp", sources=write("depot\nFoxley")).row_count == 2
+    for typo in ("Aldrby", "ALDERBY"):
+        with pytest.raises(NodeNotFoundError, match="did you mean 'Alderby'"):
+            store.run("g", "sssp", sources=write(f"{typo}\nFoxley"))
+    with pytest.raises(NodeNotFoundError, match="Nowhere"):
+        store.run("g", "pairs", pairs=write("Nowhere,Saltby\nFoxley,Saltby"))
+
+
 def test_threads_share_a_router(store):
     store.generate("g", "path", 400)
     router = store.router("g")

@@ -109,6 +109,24 @@ def test_opening_an_older_store_upgrades_it(next_format):
     assert raw("SELECT * FROM _gs_version") == [("next",)]
 
 
+def test_a_migration_can_rebuild_a_table_under_the_views(next_format):
+    statements = [
+        "PRAGMA legacy_alter_table = ON",
+        "ALTER TABLE _gs_edges RENAME TO _gs_old",
+        "CREATE TABLE _gs_edges (source INTEGER, target INTEGER, weight, since DEFAULT 0,"
+        " PRIMARY KEY (source, target)) WITHOUT ROWID",
+        "INSERT INTO _gs_edges (source, target, weight) SELECT * FROM _gs_old",
+        "DROP TABLE _gs_old",
+        "CREATE INDEX _gs_edges_by_target ON _gs_edges (target, source, weight)",
+        "PRAGMA legacy_alter_table = OFF",
+    ]
+    raw("CREATE VIEW mine AS SELECT source, target, weight FROM gs_edges")
+    next_format(f"[*map(op.execute, {statements})]")
+    GraphStore("s.db").close()
+    assert raw("SELECT * FROM mine") == [(1, 2, 5)]
+    assert raw("SELECT since FROM _gs_edges") == [(0,)]
+
+
 def test_a_migration_that_fails_half_way_changes_nothing(next_format):
     next_format("op.execute('SELECT no_such_column')")
     before = content()
