@@ -72,7 +72,9 @@ def suggestion(wrong: object, known: Iterable[str]) -> str:
 
 def no_such_node(node: Node, graph: str | None = None) -> NodeNotFoundError:
     owner = "the graph" if graph is None else f"graph {shown(graph)}"
-    return NodeNotFoundError(f"{owner} has no node {shown(node)}")
+    error = NodeNotFoundError(f"{owner} has no node {shown(node)}")
+    error._node = node
+    return error
 
 
 def no_such_edge(source: Node, target: Node) -> EdgeNotFoundError:

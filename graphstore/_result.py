@@ -6,14 +6,15 @@ from itertools import chain
 from typing import Any
 
 from graphstore._html import html_table
-from graphstore._messages import Progress, count, logger, no_progress, require, shown
+from graphstore._messages import Progress, count, logger, no_progress, no_such_node, require, shown
 from graphstore._problems import catalogue
 from graphstore._rows import Row, row_type
 from graphstore._values import Node
 from graphstore.errors import UsageError
 from graphstore.storage import registry, results
 from graphstore.storage.database import Database
-from graphstore.storage.names import decoded, lookup_key
+from graphstore.storage.graph import SQLiteGraph
+from graphstore.storage.names import decoded, from_json, lookup_key
 from graphstore.storage.results import COLUMNS, DISTANCES, ResultInfo
 
 
@@ -59,7 +60,12 @@ class Result:
         if source is None and "source" not in self.parameters:
             raise UsageError(f"result {shown(self.name)} has several sources; name one")
         if source is None:
-            source = next(self.rows(), [None])[0]
+            source = from_json(self.parameters["source"])
+        elif "source" in self.parameters and from_json(self.parameters["source"]) != source:
+            raise UsageError(
+                f"result {shown(self.name)} has no paths from {shown(source)}; "
+                "the target comes first in path(target, source)"
+            )
         path: dict[Any, None] = {}
         start, node = lookup_key(source), lookup_key(target)
         with self._db.reading():
@@ -70,6 +76,11 @@ class Result:
                     return [decoded(step) for step in reversed(path)]
         if path:
             raise UsageError(f"result {shown(self.name)} holds only some rows of that path")
+        if not self.stale:
+            graph = SQLiteGraph._stored(self._origin, registry.named(self._origin, self.graph))
+            for end in (source, target):
+                if end not in graph:
+                    raise no_such_node(end, self.graph)
         return None
 
     def verify(self, *, progress: Progress = no_progress) -> None:

@@ -134,6 +134,7 @@ def generate(
     weights: tuple[Weight, Weight] = (1, 1),
     seed: int = 0,
 ) -> Generated:
+    kind = kind.replace("_", "-")
     if kind not in KINDS:
         raise UsageError(f"there is no kind of graph {shown(kind)}{suggestion(kind, KINDS)}")
     if edges is not None and kind not in _TAKES_EDGES:

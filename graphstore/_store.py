@@ -262,7 +262,7 @@ class GraphStore:
     def plot(
         self,
         graph: str | SQLiteGraph,
-        path: _Path,
+        file: _Path,
         *,
         result: str | Result | None = None,
         **options: Any,
@@ -274,7 +274,7 @@ class GraphStore:
         from graphstore._plotting.plot import plot
 
         shown_result = None if result is None else self._result(result)
-        plot(self._db, self._name_of(graph), path, shown_result, **options)
+        plot(self._db, self._name_of(graph), file, shown_result, **options)
 
     def check(self, *, repair: bool = False, progress: Progress = no_progress) -> list[str]:
         """A sentence for each fault in the file. `repair` first rebuilds every snapshot."""
@@ -285,12 +285,12 @@ class GraphStore:
         return checks.problems(self._db, progress)
 
     def backup(
-        self, path: _Path, *, replace: bool = False, progress: Progress = no_progress
+        self, file: _Path, *, replace: bool = False, progress: Progress = no_progress
     ) -> None:
         """Copy the whole database as it is at one moment. Others may go on writing."""
         from graphstore.storage.backup import backup
 
-        backup(self._file, path, replace, progress)
+        backup(self._file, file, replace, progress)
 
     def vacuum(self) -> None:
         """Give the space of what was dropped back to the file system."""

@@ -4,6 +4,41 @@ import sqlite3
 from collections.abc import Iterable
 from typing import Any
 
+__all__ = [
+    "AlgorithmNotFoundError",
+    "AlreadyExistsError",
+    "ClusterError",
+    "CycleError",
+    "DamagedStoreError",
+    "DiskFullError",
+    "EdgeNotFoundError",
+    "FileAccessError",
+    "GraphNotFoundError",
+    "GraphStoreError",
+    "InvalidTypeError",
+    "InvalidValueError",
+    "LoadError",
+    "MigrationError",
+    "MissingDependencyError",
+    "MissingFileError",
+    "NegativeCycleError",
+    "NegativeWeightError",
+    "NewerFormatError",
+    "NoPathError",
+    "NodeNotFoundError",
+    "NotAStoreError",
+    "NotBipartiteError",
+    "QueryError",
+    "ReadOnlyError",
+    "ResultNotFoundError",
+    "StoreBusyError",
+    "TooLargeError",
+    "UnsuitableGraphError",
+    "UsageError",
+    "VerificationError",
+    "WeightOverflowError",
+]
+
 
 class GraphStoreError(Exception):
     """The base of every error that graphstore raises."""
@@ -31,6 +66,8 @@ class WeightOverflowError(GraphStoreError, OverflowError, ValueError):
 
 class NodeNotFoundError(GraphStoreError, KeyError, ValueError):
     """The graph has no such node."""
+
+    _node: object = None
 
 
 class EdgeNotFoundError(GraphStoreError, KeyError):

@@ -93,6 +93,23 @@ class _GraphBase(GraphProtocol, ABC):
         """The nodes that a node's outedges lead to."""
         return (edge.target for edge in self.iteroutedges(source))
 
+    def iteredges_connected(self, start_edge: Any) -> Iterator[Edge]:
+        """The edges of an undirected component, from this one on, each touching an earlier one."""
+        if self.is_directed():
+            raise UnsuitableGraphError("the graph is directed")
+        source, target, _ = _fields(start_edge)
+        first = self[source][target]
+        yield first if precedes(source, target) else ~first
+        queue, queued, done = [source, target], {source, target}, set()
+        for node in queue:
+            for edge in self.iteroutedges(node):
+                if edge.target not in done and edge != first:
+                    yield edge if precedes(node, edge.target) else ~edge
+                if edge.target not in queued:
+                    queued.add(edge.target)
+                    queue.append(edge.target)
+            done.add(node)
+
     def copy(self) -> Self:
         """An independent graph with the same nodes and edges."""
         return self._derive(self.iternodes(), self.iteredges())
@@ -163,6 +180,9 @@ class _GraphBase(GraphProtocol, ABC):
                 self.add_node(node)
             for edge in edges:
                 self.add_edge(edge)
+
+    def __copy__(self) -> Self:
+        return self.copy()
 
     def __len__(self) -> int:
         return self.v()

@@ -1,5 +1,6 @@
 """Choosing the columns that hold the ends, the weight and what else is kept."""
 
+import re
 from typing import NamedTuple
 
 from graphstore._loading.options import LoadOptions
@@ -39,7 +40,8 @@ class Columns(NamedTuple):
 
 
 def choose(table: Table, label: str, options: LoadOptions) -> Columns:
-    ends = choose_ends(table, label, options.source_col, options.target_col)
+    ends = _choose_ends(table, label, options.source_col, options.target_col)
+    _note_conventions(table, ends)
     others = [
         place
         for place, name in enumerate(table.columns)
@@ -60,11 +62,8 @@ def choose(table: Table, label: str, options: LoadOptions) -> Columns:
     return Columns(*ends, weight, direction, list(dict.fromkeys(kept)))
 
 
-def choose_ends(
-    table: Table,
-    label: str,
-    source_col: str | int | None = None,
-    target_col: str | int | None = None,
+def _choose_ends(
+    table: Table, label: str, source_col: str | int | None, target_col: str | int | None
 ) -> tuple[int, int]:
     width = len(table.columns)
     if width < 2:
@@ -108,14 +107,36 @@ def _first_two(table: Table, label: str) -> tuple[int, int]:
         )
     start = int(len(names) > 2 and vocabulary.is_row_number(names[0]))
     usable = [p for p in range(start, len(names)) if vocabulary.folded(names[p]) != "weight"]
+    weights = [p for p in usable if vocabulary.folded(names[p]) in vocabulary.WEIGHT_NAMES]
+    if len(usable) > 2 and weights and _is_numeric(table, weights[0]):
+        usable.remove(weights[0])
     if len(usable) < 2:
         raise LoadError(f"{label} lacks a column for one end; --target-col names it")
-    if len(usable) > 2 and vocabulary.folded(names[usable[0]]) in ("id", "index", "edgeid"):
+    if table.named and len(usable) > 2 and not _are_two_ends_and_a_weight(table, usable):
         table.note(
             f"the ends are taken to be {_titles(table, usable[:2])}; "
             "--source-col and --target-col name others"
         )
     return usable[0], usable[1]
+
+
+def _are_two_ends_and_a_weight(table: Table, places: list[int]) -> bool:
+    source, target, *rest = (_is_numeric(table, place) for place in places)
+    first, last = table.columns[places[0]], table.columns[places[-1]]
+    is_key = vocabulary.is_id(first) and not vocabulary.is_id(table.columns[places[1]])
+    return source == target and rest == [True] and not (is_key or vocabulary.is_id(last))
+
+
+def _note_conventions(table: Table, ends: tuple[int, int]) -> None:
+    """Say where Neo4j or pgRouting would read the same columns otherwise."""
+    spaces = {space for end in ends for space in re.findall(r"_ID\((.+)\)$", table.columns[end])}
+    if len(spaces) == 2:
+        table.note("its ends have different ID spaces, but equal ids become one node")
+    if vocabulary.named_column(table.columns, ["reversecost"]) is not None:
+        table.note(
+            "each row is one edge, whatever its reverse_cost, and a negative cost is a weight; "
+            "--query can select both directions from a table"
+        )
 
 
 def choose_node(table: Table, label: str, node_col: str | int | None = None) -> int:

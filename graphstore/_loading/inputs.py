@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from graphstore._messages import Progress
+from graphstore._messages import Progress, shown
 from graphstore._threads import ahead
 from graphstore.errors import LoadError
 from graphstore.formats import objects
@@ -98,8 +98,8 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
             yield Input(table, source.name.encode(errors="replace").decode(), source.label, source)
             if source.decoded and source.decoded.guessed:
                 table.note(
-                    f"it is not UTF-8, and was read as {source.decoded.encoding}; "
-                    "--encoding names another"
+                    f"it is not UTF-8, and was read as {source.decoded.encoding}, which gives "
+                    f"{shown(source.decoded.guessed, 60)}; --encoding names another"
                 )
     else:
         table = objects.table_of(given)

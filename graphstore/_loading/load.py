@@ -1,6 +1,7 @@
 """A load from end to end. Only its last step takes the write lock."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from graphstore._loading import inputs
@@ -28,6 +29,8 @@ def load(
         follows = {"integer": "stored int", "text": "text"}.get(stored_type or "")
         reader = Reader(options, follows, summary, spool, progress)
         _read(db, reader, edge_inputs)
+        if options.append:
+            _note_append(db, extended, reader)
         summary.directed, summary.direction_reason = _direction(
             options, extended, reader.directions
         )
@@ -88,6 +91,16 @@ def _read(db: Database, reader: Reader, edge_inputs: Sequence[Any]) -> None:
     if summary.bad_rows and not len(reader.staging.numbering):
         first = reader.spool.get(reader.skipped[0])[1][0]
         raise LoadError(f"every row is bad, so nothing was stored; the first is a {first}")
+
+
+def _note_append(db: Database, extended: GraphInfo | None, reader: Reader) -> None:
+    summary = reader.summary
+    if extended is None:
+        summary._note(f"there was no graph {shown(summary.graph)} to append to, so it is new")
+    elif reader.lacks_weights and any(
+        row[2] != 1 for row in islice(scans.scan_edges(db, extended.id), 1000)
+    ):
+        summary._note("the graph has weights and the input has none, so new edges weigh 1")
 
 
 def _direction(

@@ -1,12 +1,14 @@
 """Reading a run's sources, targets or pairs from a file, a query or a data frame."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from graphstore._loading import columns, inputs
-from graphstore._messages import no_progress
+from graphstore._messages import logger, no_progress, shown
 from graphstore._values import Node, NodeOrHeader, Spelled
-from graphstore.formats import arrow
-from graphstore.formats.table import ReadOptions, bad_line
+from graphstore.errors import LoadError
+from graphstore.formats import arrow, vocabulary
+from graphstore.formats.table import ReadOptions, Table, bad_line
 from graphstore.storage.database import Database
 
 
@@ -14,7 +16,9 @@ def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
     """One column of nodes, or two for `pairs`. Names from a text file leave their type open."""
     with inputs.opened(db, given, ReadOptions(node_table=not pairs)) as opened:
         table, label = opened.table, opened.label
-        places = columns.choose_ends(table, label) if pairs else [columns.choose_node(table, label)]
+        if not (pairs or table.named or table.typed) and len(table.sample) == 1:
+            return [[Spelled(cell) for cell in table.sample[0] if cell]]  # All on one line.
+        places = _pair_of(table, label) if pairs else [_node_of(table, label)]
         found: list[list[Node]] = [[] for _ in places]
         for batch in opened.batches(places, no_progress):
             if batch.bad:
@@ -22,7 +26,35 @@ def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
             for nodes, place in zip(found, places, strict=True):
                 cells = arrow.as_list(batch.columns[place])
                 nodes += cells if table.typed else map(Spelled, cells)
-    if table.doubtful_header:
+    if table.doubtful_header and not any(map(vocabulary.is_number, table.sample[0])):
         for nodes in found:
             nodes[0] = NodeOrHeader(nodes[0])
     return found
+
+
+def _pair_of(table: Table, label: str) -> Sequence[int]:
+    names = table.columns
+    if len(names) < 2:
+        raise LoadError(f"{label} has only one column, but a pair needs a source and a target")
+    if known := vocabulary.end_columns(names):
+        return known
+    places = [place for place, name in enumerate(names) if not vocabulary.is_row_number(name)]
+    if len(places) < 3:
+        return places if len(places) == 2 else (0, 1)
+    if table.named and vocabulary.is_id(names[places[0]]):  # It may be the row's own.
+        raise LoadError(
+            f"{label} has the columns {shown(names, 120)}; keep only a pair's two, "
+            "or call them source and target"
+        )
+    logger.warning("%s: the pairs are taken from the first two columns", label)
+    return places[:2]
+
+
+def _node_of(table: Table, label: str) -> int:
+    place, names = columns.choose_node(table, label), table.columns
+    if len(names) > 1 and vocabulary.named_column([names[place]], vocabulary.NODE_NAMES) is None:
+        column = shown(names[place]) if table.named else place + 1
+        logger.warning(
+            "%s: the nodes are taken from column %s; the header `node` picks another", label, column
+        )
+    return place

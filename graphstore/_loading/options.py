@@ -48,6 +48,9 @@ class LoadOptions:
         return cls(**keywords)
 
     def __post_init__(self) -> None:
+        for field in fields(self):
+            if field.type in (bool, bool | None) and isinstance(getattr(self, field.name), str):
+                raise UsageError(f"{field.name} is True or False, and not text")
         if self.replace and self.append:
             raise UsageError("--replace and --append contradict each other")
         if self.unweighted and self.weight_col is not None:

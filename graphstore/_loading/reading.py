@@ -40,6 +40,7 @@ class Reader:
     inputs: list[tuple[str, str, str]] = field(default_factory=list)  # Name, label and unit.
     directions: set[bool] = field(default_factory=set)
     rules: set[str] = field(default_factory=set)
+    lacks_weights: bool = False
     doubtful_header: bool = False  # Of the first input.
     skipped: list[list[Ticket]] = field(default_factory=list)  # Places and reasons.
     node_data: list[tuple[int, Values]] = field(default_factory=list)
@@ -54,6 +55,8 @@ class Reader:
         self.inputs.append((given.name, given.label, table.unit))
         self.doubtful_header |= table.doubtful_header and len(self.inputs) == 1
         columns = choice.choose(table, given.label, self.options)
+        if columns.weight is None and not self.options.unweighted:
+            self.lacks_weights = True
         names = self._name_reader(given)
         weights = WeightReader(table, given.label, self.options.decimal)
         for batch in given.batches(columns.wanted, self.progress):
@@ -117,8 +120,9 @@ class Reader:
             weights, no_weight = weigher.read(batch.columns[at.weight])
         bad = no_weight | no_target | no_source
         self.summary.rows += size + len(batch.bad)
-        mostly_weights = len(no_weight) > size / 2
-        self._reject(given, batch, bad, "--weight-col or --unweighted" if mostly_weights else "")
+        mostly_weights = len(no_weight.keys() - no_source.keys() - no_target.keys()) > size / 2
+        flags = "--header, " * table.doubtful_header + "--weight-col or --unweighted"
+        self._reject(given, batch, bad, flags if mostly_weights else "")
         data = None
         if at.kept:
             rows, see = _named_cells(given, batch, at.kept), self.edge_attributes.see

@@ -47,19 +47,23 @@ class StagedGraph:
                 self._buckets.put(part)
         if self._summary.duplicates == "error":
             self._merger.refuse_repeats(self._buckets)
-        if self._reader.doubtful_header:
-            self._doubt_first_edge()
+        if self._reader.doubtful_header and self._summary.first_edges:
+            self._doubt_first_edge(self._summary.first_edges[0])
 
-    def _doubt_first_edge(self) -> None:
-        """A header such as `Person,Friend` shows only as an edge that touches no other."""
-        for edge in self._summary.first_edges[:1]:
-            ends = self._nodes.numbers([edge.source, edge.target])
-            if self._degrees[ends].max() == 1 < self._degrees.max():
-                self._summary._note(
-                    f"the first row was read as an edge from {shown(edge.source, 40)} to "
-                    f"{shown(edge.target, 40)}, which touches no other; if it names the columns, "
-                    "load with --header"
-                )
+    def _doubt_first_edge(self, edge: Edge) -> None:
+        """Only the whole graph can show that a row such as `Person,Friend` is no edge."""
+        summary, ends = self._summary, (edge.source, edge.target)
+        alone = self._degrees[self._nodes.numbers(ends)].max() == 1 < self._degrees.max()
+        words = all(isinstance(end, str) for end in ends)
+        read_as = f"the first row was read as an edge from {shown(ends[0])} to {shown(ends[1])}"
+        if alone and (words or (*ends, edge.weight) == (0, 1, 2)):
+            summary._note(f"{read_as}, which touches no other; if it is a header, use --header")
+        elif (
+            self._nodes.integers
+            and ends[1] == summary.rows - 1
+            and 0 <= len(self._nodes) - ends[0] <= 2
+        ):
+            summary._note(f"{read_as}; if it counts the nodes and edges, use --skip-lines 1")
 
     def _numbered_rows(self) -> Iterator[Rows]:
         """The staged rows under their final numbers, without loops."""

@@ -51,6 +51,8 @@ def plot(
     kind = Path(file).suffix.lower()[1:]
     if kind not in ("png", "svg"):
         raise UsageError("the picture's name must end in .png or .svg")
+    if route is not None and (isinstance(route, str) or len(route) != 2):
+        raise UsageError("a route is two nodes: its first and its last")
     if histogram and (route or around is not None):
         raise UsageError("--histogram goes with neither --path nor --around")
     if result and result.graph != graph:
@@ -184,6 +186,8 @@ def _histogram(axes: Any, snapshot: Snapshot, result: Result | None) -> str:
     whole = len(values) and (values == values.round()).all() and np.ptp(values) < 60
     bins = np.arange(values.min() - 0.5, values.max() + 1) if whole else 50
     axes.hist(values, bins, color=BLUE, rwidth=0.9, log=unit == "components")
+    axes.yaxis.set_major_formatter("{x:,.10g}")  # The default for a log scale is TeX.
+    axes.yaxis.set_minor_formatter("")
     axes.set(xlabel=what, ylabel=unit)
     axes.spines[["top", "right"]].set_visible(False)
     return f"{snapshot.info.name}: {result._problem.summary if result else 'weights'}"

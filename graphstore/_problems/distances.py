@@ -16,6 +16,7 @@ from graphstore._threads import in_threads
 from graphstore.algorithms._dag import require_directed
 from graphstore.algorithms._dijkstra import NEEDS_BELLMAN_FORD
 from graphstore.algorithms._weights import refuse_negative
+from graphstore.errors import UsageError
 from graphstore.kernels import paths
 from graphstore.kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, roots_of
 from graphstore.kernels.hierarchy import Hierarchy
@@ -49,6 +50,8 @@ class SingleSource(Solver):
             refuse_negative(job.graph, NEEDS_BELLMAN_FORD)
         if name == "dag-shortest-path":
             require_directed(job.graph)
+        if (job.request.cutoff or 0) < 0 and not job.info.negative:
+            raise UsageError("--cutoff is negative, but no distance in this graph is")
         self.limit_rows()
         if compiled and not self.by_name and self.could_use_index():
             self.hierarchy = index.current(job.db, job.snapshot)

@@ -43,7 +43,8 @@ class Evidence:
         """Raises `VerificationError`."""
         try:
             self.job.snapshot  # noqa: B018  (Read first, it brings the nodes with it.)
-            catalogue.imported(self.job.request.problem.certificate)(self)
+            with np.errstate(over="ignore"):  # A sum that overflows is no shorter path.
+                catalogue.imported(self.job.request.problem.certificate)(self)
         except (Refuted, NodeNotFoundError, NegativeCycleError) as why:
             graph = shown(self.job.info.name)
             raise VerificationError(f"{what} is not right for graph {graph}: {why}") from None

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphstore import kernels
-from graphstore._messages import shown
+from graphstore._messages import count, shown
 from graphstore._problems.searches import AnySearch
 from graphstore._problems.solver import explained
 from graphstore._routing import index
@@ -115,10 +115,12 @@ class Router:
         self, sources: Iterable[Node], targets: Iterable[Node], *, workers: int | None = None
     ) -> list[Weight | None]:
         """The distance from each source to the target in the same place, on every core."""
+        if any(isinstance(nodes, str | int) for nodes in (sources, targets)):
+            raise UsageError("distances takes a list of sources, and a list of as many targets")
         revision = self._current()
         starts, ends = revision.nodes.numbers(sources), revision.nodes.numbers(targets)
         if len(starts) != len(ends):
-            raise UsageError(f"there are {len(starts):,} sources for {len(ends):,} targets")
+            raise UsageError(f"got {count(len(starts), 'source')} for {count(len(ends), 'target')}")
         workers = checked_workers(workers)
         search, size = revision.search, 2000
         order = np.argsort(starts, kind="stable")  # Searches from one place share its memory.

@@ -7,7 +7,7 @@ from graphstore._values import Spelled
 from graphstore.cli import options as shared
 from graphstore.cli.options import flag, option
 from graphstore.cli.printing import say, standard_output
-from graphstore.cli.session import opened, progress_bar
+from graphstore.cli.session import opened, opened_for_nodes, progress_bar
 from graphstore.storage.database import DEFAULT_TIMEOUT
 
 _FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
@@ -68,7 +68,7 @@ def plot(
     Example:
       graphstore plot city.db roads --result from_1 -o from_1.png
     """
-    with opened(db, timeout) as store, progress_bar() as progress:
+    with opened_for_nodes(db, graph, timeout) as store, progress_bar() as progress:
         progress("Drawing", 0, None)
         store.plot(
             graph,

@@ -1,12 +1,14 @@
 """The commands that make a graph."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
-from graphstore._messages import count
+from graphstore._messages import count, shown
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome
 from graphstore.cli.session import opened, progress_bar
+from graphstore.errors import UsageError
 from graphstore.storage.database import DEFAULT_TIMEOUT
 from graphstore.storage.graph import SQLiteGraph
 
@@ -75,6 +77,12 @@ def load(
       graphstore load city.db roads roads.csv --undirected --weight-col minutes
     """
     options = dict(locals())
+    if graph.endswith((".db", ".sqlite", ".sqlite3")) and not (
+        Path(db).suffix or Path(db).exists()
+    ):
+        raise UsageError(
+            f"the database comes before the graph: try load {shown(graph)} {shown(db)}"
+        )
     for name in ("db", "graph", "files", "format", "timeout"):
         del options[name]
     with opened(db, timeout) as store:

@@ -7,7 +7,7 @@ from graphstore._values import Spelled
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag
 from graphstore.cli.printing import print_outcome, print_rows, say
-from graphstore.cli.session import opened, progress_bar
+from graphstore.cli.session import opened, opened_for_nodes, progress_bar
 from graphstore.storage.database import DEFAULT_TIMEOUT
 
 _STEP = ("source", "target", "weight", "distance")
@@ -32,10 +32,11 @@ def path(
       graphstore path city.db roads 1 99 --edges
     """
     ends = Spelled(source), Spelled(target)
-    with opened(db, timeout) as store:
+    with opened_for_nodes(db, graph, timeout) as store:
         router = store.router(graph)
         distance, nodes = router.route(*ends)
         as_rows = format in (Format.csv, Format.tsv) or (edges and nodes and format == Format.table)
+        way = ", following the edges' direction" * store.graph(graph).is_directed()
         steps = router.steps(*ends) if edges or as_rows else None
     if as_rows:
         print_rows(_STEP, steps or [], format, raw)
@@ -43,7 +44,7 @@ def path(
     fields: dict[str, Any] = {"distance": distance, "path": nodes}
     if edges:
         fields["edges"] = steps and [step._asdict() for step in steps]
-    summary = f"No path from {shown(source)} to {shown(target)}"
+    summary = f"No path from {shown(source)} to {shown(target)}{way}"
     if nodes is not None:
         route = " -> ".join(printable(str(node)) for node in nodes)
         summary = f"Distance {distance} over {count(len(nodes) - 1, 'edge')}\n{route}"

@@ -12,7 +12,7 @@ from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.reading import print_result
-from graphstore.cli.session import opened, progress_bar, tell
+from graphstore.cli.session import opened, opened_for_nodes, progress_bar, tell
 from graphstore.errors import GraphStoreError, UsageError
 from graphstore.storage.database import DEFAULT_TIMEOUT
 from graphstore.storage.results import PUBLIC_FIELDS
@@ -86,7 +86,7 @@ def run(
         "workers": workers,
         "scheduler": scheduler,
     }
-    with opened(db, timeout) as store:
+    with opened_for_nodes(db, graph, timeout) as store:
         if parquet is not None:
             with progress_bar() as options["progress"]:
                 rows = store.run_to_parquet(graph, algorithm, parquet, **options)

@@ -10,13 +10,30 @@ from typing import Any
 
 import typer
 
-from graphstore._messages import Progress, logger, no_progress, printable
+from graphstore._messages import Progress, logger, no_progress, printable, shown
 from graphstore._store import GraphStore
-from graphstore.errors import GraphStoreError, UsageError
+from graphstore.errors import GraphStoreError, NodeNotFoundError, UsageError
+from graphstore.storage import registry, scans
+from graphstore.storage.names import decoded, is_plain_text
 
 
 def opened(db: str, timeout: float) -> GraphStore:
     return GraphStore(db, timeout=timeout, create=False)
+
+
+@contextmanager
+def opened_for_nodes(db: str, graph: str, timeout: float) -> Iterator[GraphStore]:
+    """As `opened`. Whoever types a node's label, such as a station's name, is told its node."""
+    with opened(db, timeout) as store:
+        try:
+            yield store
+        except NodeNotFoundError as error:
+            if isinstance(error._node, str) and is_plain_text(error._node):
+                graph_id = registry.named(store._db, graph).id
+                node = scans.node_labelled(store._db, graph_id, str(error._node))
+                if node is not None:
+                    error.args = (f"{error}\nNode {shown(decoded(node))} has that in its data",)
+            raise
 
 
 def tell(kind: str, message: object) -> None:

@@ -23,6 +23,11 @@ _MARKS = (
 
 # Western code pages look alike to a detector, so they are tried first, the commonest first.
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+# A few short names fit many pages, so the detector may choose only among those in real use.
+_OTHER_PAGES = [
+    *(f"cp{page}" for page in (*range(1250, 1259), 850, 866, 874, 932, 949)),
+    *("big5", "euc_jp", "gb18030", "iso8859_2", "koi8_r", "mac_roman"),
+]
 _COMMON_SIGNS = "\xa0\xa3\xa7\xab\xb0\xb7\xbb\xd7\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u20ac"
 
 UNDECODED = re.compile("[\udc80-\udcff]")
@@ -61,7 +66,7 @@ class TextStream:
     ) -> None:
         self._read, self._label = read, label
         self.encoding = _codec(encoding) if encoding else marked_encoding(head)
-        self.guessed = False
+        self.guessed: str | None = None  # A line as it reads in a guessed encoding.
         self._decoder = self._decoder_for(self.encoding)
         self._lines = 0
         self._rest = self._whole_lines()
@@ -136,9 +141,10 @@ class TextStream:
             self.encoding = "utf-8"
             return
         lines = [line for line in block.splitlines() if not line.isascii()]
-        self.encoding, self.guessed = _code_page(b"\n".join(lines)[:200_000]), True
+        self.encoding = _code_page(b"\n".join(lines)[:200_000])
         if self.encoding is None:
             raise LoadError(f"{self._label} is not UTF-8; name its encoding with --encoding")
+        self.guessed = lines[0].decode(self.encoding, errors="replace")
         self._decoder = self._decoder_for(self.encoding)
 
 
@@ -156,7 +162,7 @@ def _code_page(sample: bytes) -> str | None:
             return page
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(sample, cp_exclusion=["utf_8", "utf_16", "utf_16_be", "utf_16_le"])
+    matches = from_bytes(sample, cp_isolation=_OTHER_PAGES)
     return next((_codec(match.encoding) for match in matches), None)
 
 

@@ -39,7 +39,7 @@ def read(source: Source, options: ReadOptions) -> Table:
         named=bool(layout.names),
         separator=NAMES.get(layout.separator, layout.separator),
         has_header=bool(layout.names),
-        doubtful_header=options.header is None and layout.first_row_could_be_names,
+        doubtful_header=options.header is None and not layout.names and len(layout.sample) > 1,
         declared_rows=layout.declared_rows,
         passed_over=layout.line - 1 - bool(layout.header),
         notes=layout.notes[:5],

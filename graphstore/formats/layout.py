@@ -29,10 +29,6 @@ class Layout:
     declared_rows: int | None = None
     notes: list[str] = field(default_factory=list)
 
-    @property
-    def first_row_could_be_names(self) -> bool:
-        return not self.names and len(self.sample) > 1 and not any(map(is_number, self.sample[0]))
-
 
 def find_layout(text: str, options: ReadOptions) -> Layout:
     start, line = 0, 1
@@ -177,8 +173,8 @@ class _Finder:
 
     def _may_be_title(self, place: int) -> bool:
         """Whether this could be a title, if a header follows it."""
-        cells = self.rows[place].cells
-        words = any(" " in cell for cell in cells) or self.layout.separator == BLANKS
+        row = self.rows[place]
+        words = " " in row.text or self.layout.separator == BLANKS or len(row.cells) < self.width
         return self._is_title(place) or (words and not self._recurs(place))
 
     def _is_title(self, place: int) -> bool:

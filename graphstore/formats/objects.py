@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from graphstore._messages import shown
 from graphstore.errors import InvalidTypeError, LoadError
-from graphstore.formats import arrow
+from graphstore.formats import arrow, vocabulary
 from graphstore.formats.table import BATCH_ROWS, SAMPLE_ROWS, BadRow, Batch, Table, batch_of
 
 _ENDS = ["source", "target"]
@@ -41,7 +41,7 @@ def table_of(given: Any) -> Table:
     ):
         return _from_edges(given)
     raise InvalidTypeError(
-        f"cannot load a {type(given).__name__}: give a path, edges, a data frame, "
+        f"cannot load an object of type {type(given).__name__}: give a path, edges, a data frame, "
         "a sparse matrix or a graph"
     )
 
@@ -61,17 +61,21 @@ def from_rows(name: str, columns: list[str], rows: Iterable[Sequence[Any]]) -> T
 
 
 def from_networkx(name: str, graph: Any, edges: Any = None) -> Table:
-    """Edge attributes become columns. As in NetworkX, an edge with no `weight` weighs 1."""
     edges = list(graph.edges(data=True)) if edges is None else edges
-    keys = list({key: None for *_, data in edges for key in data})
-    defaults = {"weight": 1} | graph.graph.get("edge_default", {})
-    keys += [key for key in graph.graph.get("edge_default", {}) if key not in keys]
-    rows = ((u, v, *(data.get(key, defaults.get(key)) for key in keys)) for u, v, data in edges)
-    table = from_rows(name, [*_ENDS, *map(str, keys)], rows)
-    table.fixed_ends, table.unit = True, "edge"
+    table = _from_attributes(name, edges, graph.graph.get("edge_default", {}))
     table.directed, table.mirrored = graph.is_directed(), True
     inherited = graph.graph.get("node_default", {})
     table.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
+    return table
+
+
+def _from_attributes(name: str, edges: Sequence[Any], inherited: dict[str, Any]) -> Table:
+    """Edges' attributes become columns. As in NetworkX, an edge with no `weight` weighs 1."""
+    keys = list({key: None for *_, data in edges for key in data} | inherited)
+    defaults = {"weight": 1} | inherited
+    rows = ((u, v, *(data.get(key, defaults.get(key)) for key in keys)) for u, v, data in edges)
+    table = from_rows(name, [*_ENDS, *map(str, keys)], rows)
+    table.fixed_ends, table.unit = True, "edge"
     if "weight" in keys and any("weight" not in data for *_, data in edges):
         table.note(f"an edge with no weight of its own weighs {defaults['weight']}")
     return table
@@ -101,7 +105,9 @@ def _from_pandas(frame: Any) -> Table:
         values = pa.array(series)
         return arrow.whole(values) if isinstance(values, pa.ChunkedArray) else values
 
-    if any(frame.index.names) and frame.index.nlevels > 1:  # OSMnx keeps u and v there.
+    levels = [str(name) for name in frame.index.names if name is not None]
+    ends = vocabulary.end_columns([*map(str, frame.columns), *levels])
+    if len(levels) > 1 or (ends and max(ends) >= len(frame.columns)):  # OSMnx has u and v there.
         frame = frame.reset_index()
     columns = [column(series) for _, series in frame.items()]
     named = not all(isinstance(name, int) for name in frame.columns)
@@ -143,6 +149,10 @@ def _from_edges(edges: Iterable[Any]) -> Table:
         keys = list({key: None for item in first for key in item})
         rows = ([item.get(key) for key in keys] for item in everything)
         return from_rows("edges", list(map(str, keys)), rows)
+    if first and all(map(_has_attributes, first)):
+        if all(map(_has_attributes, listed := list(everything))):
+            return _from_attributes("edges", listed, {})
+        everything = chain(listed)
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
         numbered = enumerate(everything, 1)
@@ -157,6 +167,10 @@ def _from_edges(edges: Iterable[Any]) -> Table:
             )
 
     return Table("edges", [*_ENDS, "weight"], [], batches, typed=True, fixed_ends=True, unit="row")
+
+
+def _has_attributes(item: Any) -> bool:
+    return isinstance(item, tuple | list) and len(item) == 3 and isinstance(item[2], Mapping)
 
 
 def _as_triple(item: Any) -> tuple[Any, Any, Any] | None:

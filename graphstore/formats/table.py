@@ -62,7 +62,7 @@ class Table:
     unit: str = "line"
     separator: str | None = None
     has_header: bool | None = None
-    doubtful_header: bool = False  # The first row is read as data, but could be names.
+    doubtful_header: bool = False  # The first row is read as data, but nobody said so.
 
     directed: bool | None = None
     mirrored: bool = False  # An undirected edge stands for two arcs, not for one as written.

@@ -1,5 +1,6 @@
 """A graph whose nodes and edges are rows."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn, Self
@@ -14,7 +15,7 @@ from graphstore.storage.database import Database
 from graphstore.storage.names import decoded, encoded, lookup_key, spelling
 from graphstore.storage.neighbours import Neighbours
 from graphstore.storage.registry import Change, GraphInfo
-from graphstore.storage.scans import scan_edges, scan_nodes
+from graphstore.storage.scans import has_edge_data, scan_edges, scan_nodes
 
 if TYPE_CHECKING:
     from graphstore._loading.summary import LoadSummary
@@ -205,6 +206,18 @@ class SQLiteGraph(_GraphBase):
         with self._db.writing():
             yield self
 
+    def to_networkx(self) -> Any:
+        """A `networkx.Graph` or `DiGraph`, with the weights and the stored attributes."""
+        with self._db.reading():
+            graph, graph_id = super().to_networkx(), self._info().id
+            for node, data, _ in scan_nodes(self._db, graph_id):
+                graph.nodes[decoded(node)].update(json.loads(data or "{}"))
+            if has_edge_data(self._db, graph_id):
+                for source, target, weight, data, *_ in scan_edges(self._db, graph_id, True):
+                    attributes = graph.edges[decoded(source), decoded(target)]
+                    attributes.update(json.loads(data or "{}"), weight=weight)
+        return graph
+
     def to_scipy(self) -> Any:
         from graphstore._convert import sparse_array
         from graphstore.storage import snapshots
@@ -217,9 +230,6 @@ class SQLiteGraph(_GraphBase):
         return sparse_array(arrays.n, arrays.edges.sources(), targets, weights, arrays.directed)
 
     def __deepcopy__(self, memo: object) -> Self:
-        return self.copy()
-
-    def __copy__(self) -> Self:
         return self.copy()
 
     def __reduce__(self) -> NoReturn:

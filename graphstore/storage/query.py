@@ -7,7 +7,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
 from typing import Any
 
+from graphstore._messages import shown, suggestion
 from graphstore.errors import QueryError, ReadOnlyError
+from graphstore.storage import registry, results
 from graphstore.storage.database import Database, Parameters
 from graphstore.storage.failures import code_of
 
@@ -84,6 +86,7 @@ def run(db: Database, script: str, parameters: Parameters, write: bool) -> Itera
         raise QueryError("give one SQL statement; with --write, several run as one transaction")
     if write:
         db.require_writable()
+        db.connection  # noqa: B018  (A missing file fails here, before a write could create it.)
     parameters = _without_numpy(parameters)
     alone = len(parts) == 1 and _OUTSIDE_TRANSACTIONS.match(parts[0])
     guard = _Guard(write)
@@ -116,11 +119,24 @@ def _without_numpy(parameters: Parameters) -> Parameters:
     return [plain(value) for value in (() if parameters is None else parameters)]
 
 
+def _other_tables(db: Database, name: str) -> str:
+    query = r"""SELECT name FROM sqlite_master
+                WHERE type IN ('table', 'view') AND name NOT LIKE '\_gs\_%' ESCAPE '\'"""
+    tables = [row[0] for row in db.rows(query)]
+    if "gs_graphs" in tables and registry.find(db, name):
+        return f"; that graph's edges are in gs_edges WHERE graph = {shown(name)}"
+    if "gs_results" in tables and results.find(db, name):
+        return f"; a result's rows are in a view such as gs_distances WHERE result = {shown(name)}"
+    return suggestion(name, tables)
+
+
 def _explained(db: Database, error: Exception, write: bool) -> BaseException:
     if not write and (type(error) is ReadOnlyError or code_of(error) == sqlite3.SQLITE_READONLY):
         return ReadOnlyError(_NEEDS_WRITE)
     if isinstance(error, sqlite3.Error):
         cause = db.translated(error)
+        if missing := re.fullmatch("no such table: (.*)", str(cause)):
+            cause.args = (f"{cause}{_other_tables(db, missing[1])}",)
         swallowed = code_of(cause) == sqlite3.SQLITE_AUTH or _CALLBACK_FAILED.match(str(cause))
         return KeyboardInterrupt() if swallowed else cause
     return error if isinstance(error, ReadOnlyError) else QueryError(str(error))

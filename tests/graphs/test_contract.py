@@ -183,3 +183,18 @@ def test_repr_and_html(make):
     graph = make([("<b>", "x")])
     assert "undirected, 2 nodes, 1 edge" in repr(graph)
     assert "&lt;b&gt;" in graph._repr_html_()
+
+
+def test_connected_edges_come_once_and_each_touches_an_earlier_one(make):
+    graph, inside = make(), {(1, 2), (1, 3), (2, 3), (3, 4), (0, 4), (0, 1)}
+    for edge in [*inside, (8, 9)]:
+        graph.add_edge(edge)
+    ends = [(edge.source, edge.target) for edge in graph.iteredges_connected((4, 3))]
+    assert (ends[0], sorted(ends)) == ((3, 4), sorted(inside))
+    assert all({*ends[i]} & {*sum(ends[:i], ())} for i in range(1, len(ends)))
+
+
+def test_a_shallow_copy_is_independent(make):
+    graph = make()
+    copy.copy(graph).add_node(1)
+    assert graph.v() == 0

@@ -16,7 +16,6 @@ from graphstore import GraphStore
 
 ORDER = "expects the neighbours in the order in which their edges were added"
 FACES = "calls iterfaces, on a planar embedding"
-CONNECTED = "calls iteredges_connected, which is outside our interface"
 ASSIGNS = "turns a graph directed by assigning to its attribute `directed`"
 EXPECTED_FAILURES = {
     "TestDirectedGraph.test_classifier": ORDER,
@@ -25,9 +24,6 @@ EXPECTED_FAILURES = {
     "TestDFS.test_dfs_with_depth_tracker": ORDER,
     "TestPlanarGraphFactory.test_cyclic": FACES,
     "TestPlanarGraphFactory.test_wheel": FACES,
-    "TestBipartiteEdgeColoring.test_cyclic_graph": CONNECTED,
-    "TestEdgeColoring.test_cs_edge_coloring": CONNECTED,
-    "TestGraphUndirected.test_iteredges_connected": CONNECTED,
     "TestTreeCenter.test_directed_graph": ASSIGNS,
     "TestTreePEO.test_directed_graph": ASSIGNS,
     "TestEdgeColoring.test_line_graph_coloring": "uses edges as nodes, which we do not store",

@@ -148,3 +148,19 @@ def test_any_graph_with_our_interface(store):
     graph = generators.random(20, 12, weights=(1, 9))
     assert store.load("g", graph) == graph
     assert store.load("h", store.graph("g")) == graph
+
+
+def test_networkx_edges_without_their_graph(store):
+    theirs = nx.DiGraph([(1, 2, {"length": 5}), (2, 3, {"length": 7})])
+    assert edges_of(store.load("g", theirs.edges(data=True))) == PATH
+
+
+def test_an_end_in_a_frames_index(store):
+    frame = pd.DataFrame({"source": [1, 2], "target": [2, 3], "cost": [5, 7]})
+    assert edges_of(store.load("g", frame.set_index("source"))) == PATH
+
+
+def test_attributes_go_back_to_networkx(store):
+    theirs = nx.Graph([("b", "a", {"weight": 2, "line": "red"}), ("b", "c", {"weight": 3})])
+    theirs.nodes["a"]["x"] = 1.5
+    assert nx.utils.graphs_equal(store.load("g", theirs, keep_all=True).to_networkx(), theirs)

@@ -93,7 +93,7 @@ def test_several_files_share_one_type_of_name(store):
 def test_columns_can_be_named(store, options, edges):
     graph = store.load("g", write("a,b,lanes,km\n1,2,3,4\n"), **options)
     assert edges_of(graph) == edges
-    assert options or "'lanes', 'km'" in graph.load_summary.notes[0]
+    assert options or "'lanes', 'km'" in " ".join(graph.load_summary.notes)
 
 
 def test_wrong_options_are_named(store):
@@ -149,3 +149,17 @@ def test_a_low_limit_on_variables(store):
 def test_300_000_nodes_in_one_call(store):
     store.load("g", [(0, 1)], nodes=range(300_000))
     assert store.run("g", "nearest", sources=range(300_000)).row_count == 300_000
+
+
+def test_a_doubtful_append_is_noted(store):
+    def notes(text):
+        return " ".join(store.load("g", write(text), append=True).load_summary.notes)
+
+    assert "so it is new" in notes("a,b,5")
+    assert notes("b,c,5") == ""
+    assert "new edges weigh 1" in notes("c,d")
+
+
+def test_text_is_no_truth_value(store):
+    with pytest.raises(UsageError, match="True or False"):
+        store.load("g", [(1, 2)], directed="false")

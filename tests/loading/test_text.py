@@ -57,6 +57,10 @@ def same(one, other):
         ("1 2 1 / 2 3 2.5", {(1, 2): 1.0, (2, 3): 2.5}),
         ("1 2 9007199254740993 / 2 3 .5", {(1, 2): 9007199254740993, (2, 3): 0.5}),
         ("1 2 1e3 / 2 3 -.25", {(1, 2): 1000.0, (2, 3): -0.25}),
+        ("cost,one,other / 1,a,b / 2,b,c", AB),
+        ("Date,Sender,Recipient,Value / 2020-01-01,a,b,1 / 2020-01-02,b,c,2", AB),
+        ("Roads, 2020 / from,to,km / a,b,1 / b,c,2", AB),
+        ("Roads, 2020 / source,target / a,b", {("a", "b"): 1}),
         ("Weight,TO,From / 1,b,a / 2,c,b", AB),
         (":START_ID,:END_ID,:TYPE,cost:int / a,b,ROAD,1 / b,c,ROAD,2", AB),
         ("here,there,minutes / a,b,1 / b,c,2", AB),
@@ -151,6 +155,13 @@ def test_a_guessed_encoding_is_noted_and_can_be_named(store):
         ("id,home,away,km / 1,a,b,2", "--source-col"),
         ("u,v", "no edges"),
         ("Person,Friend / Ann,Bo / Bo,Cy", "'Person' to 'Friend'.*--header"),
+        ("0,1,2 / 10,11,5 / 11,12,6", "from 0 to 1.*--header"),
+        ("4 3 / 1 2 / 2 3 / 3 4", "--skip-lines 1"),
+        ("Date,Payer,Payee,Sum / 2020-01-01,a,b,5", "taken to be 'Date', 'Payer'"),
+        ("name,x,y / a,1,2 / b,3,4", "taken to be 'name', 'x'"),
+        (":START_ID(User),:END_ID(Film) / 1,2", "ID spaces"),
+        ("id,source,target,cost,reverse_cost / 1,1,2,5,-1", "whatever its reverse_cost"),
+        ("Москва,Тверь,1 / Тверь,Псков,2".replace(" / ", "\n").encode("cp1251"), "gives 'Москва"),
         ("0,1,2 / 0,1,0.5 / 1,2,2.0", "pandas.*--header"),
     ],
 )
@@ -158,7 +169,9 @@ def test_a_doubtful_reading_is_noted(store, text, words):
     assert re.search(words, " ".join(load(store, text).load_summary.notes))
 
 
-@pytest.mark.parametrize("text", ["Ann,Bo / Bo,Cy", "Ann,Bo / Cy,Di", "0,1,2 / 1,2,3 / 2,3,0.5"])
+@pytest.mark.parametrize(
+    "text", ["Ann,Bo / Bo,Cy", "Ann,Bo / Cy,Di", "0,1,2 / 1,2,3 / 2,3,0.5", "one,other,km / a,b,1"]
+)
 def test_a_plain_first_edge_gets_no_note(store, text):
     assert load(store, text).load_summary.notes == []
 

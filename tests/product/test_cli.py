@@ -199,3 +199,16 @@ def test_the_catalogue_is_listed_and_completed(cli):
     }
     assert process(env=os.environ | asking).stdout.split() == ["dijkstra", "dijkstra-matrix"]
     assert "kernels" in process("--version").stdout
+
+
+def test_slips_get_a_hint(cli):
+    nodes = write("id,name\n1,Baker Street\n2,Bank\n", "nodes.csv")
+    assert "comes before" in cli("load", "g", "s.db", write("1,2"), code=2).err
+    assert "no file" in cli("sql", "s.db", "--write", "CREATE TABLE t (x)", code=1).err
+    assert sorted(os.listdir()) == ["in.csv", "nodes.csv"]
+    cli("load", "s.db", "g", "in.csv", "--nodes", nodes)
+    cli("run", "s.db", "g", "mst", "--name", "tree")
+    assert "Node 1 has" in cli("path", "s.db", "g", "baker street", 2, code=1).err
+    assert "direction" in cli("path", "s.db", "g", 2, 1).out
+    for table, words in (("g", "gs_edges"), ("tree", "result = 'tree'"), ("gs_arc", "gs_arcs")):
+        assert words in cli("sql", "s.db", f"SELECT * FROM {table}", code=1).err

@@ -26,6 +26,7 @@ def test_each_kind_of_result(store, name):
             store.plot("g", "p.svg", result=result)
     store.plot("g", "p.svg", result=result, histogram=is_table or name == "components")
     assert any(PROBLEMS[name].summary[:18] in text for text in texts())
+    assert not any("$" in text for text in texts())
 
 
 def test_stored_coordinates_names_and_a_route(cli):

@@ -152,3 +152,26 @@ def test_without_kernels_the_classes_run_and_say_so_once(store, notes, monkeypat
     assert notes.text.count("C compiler") == 1
     with pytest.raises(GraphStoreError, match="C compiler"):
         store.run("g", "mst", engine="compiled")
+
+
+def test_lists_with_more_columns_than_they_need(store, notes):
+    store.generate("g", "path", 20)
+    assert store.run("g", "nearest", sources=write("3,11,7")).parameters["sources"] == [3, 7, 11]
+    assert store.run("g", "pairs", pairs=write("depot,shop,kg\n3,5,1")).row_count == 1
+    assert "first two columns" in notes.text
+    store.run("g", "nearest", sources=write("row,station\n1,11\n2,12"))
+    assert "column 'row'" in notes.text
+    with pytest.raises(GraphStoreError, match="call them source and target"):
+        store.run("g", "pairs", pairs_query="SELECT 1 AS id, 3 AS depot, 5 AS shop")
+
+
+def test_no_path_is_told_from_a_slip(store):
+    store.load("g", [("a", "b"), ("c", "b")])
+    result = store.run("g", "sssp", source="a")
+    assert (result.path("b"), result.path("c")) == (["a", "b"], None)
+    with pytest.raises(KeyError, match="no node 'x'"):
+        result.path("x")
+    with pytest.raises(ValueError, match="target comes first"):
+        result.path("a", "b")
+    with pytest.raises(ValueError, match="negative"):
+        store.run("g", "sssp", source="a", cutoff=-1)
