@@ -15,6 +15,8 @@ from graphstore import Graph, algorithms, generators
 
 _WEIGHTS = {"weights": (1, 1000)}
 _MARGIN = 0.4
+_SHARES = (16, 8, 4, 2, 1)  # The largest size over each of the five.
+_ROUNDS = 5
 
 
 def backward_path(n: int) -> Graph:
@@ -26,12 +28,25 @@ def backward_path(n: int) -> Graph:
     return graph
 
 
+def band(n: int) -> Graph:
+    """Four lanes from node 0 to node 1, with crossings. The flow is 4 at any length."""
+    graph, last = Graph(directed=True), n - 4
+    for node in range(2, n):
+        graph.add_edge((node, node + 4 if node < last else 1))
+        if node < 6:
+            graph.add_edge((0, node))
+        if node + 1 < n:
+            graph.add_edge((node, node + 1))
+    return graph
+
+
 FAMILIES: dict[str, Callable[[int], Any]] = {
     "random": lambda n: generators.connected(n, 4 * n, **_WEIGHTS),
     "directed": lambda n: generators.connected(n, 4 * n, directed=True, **_WEIGHTS),
     "DAG": lambda n: generators.flow_network(n, 4 * n, **_WEIGHTS),
     "bipartite": lambda n: generators.bipartite(n // 2, n // 2, 2 * n),
     "path": generators.path,
+    "band": band,
     "backward path": backward_path,
 }
 
@@ -53,7 +68,7 @@ CASES = [
     ("BellmanFord", "backward path", 1200, 2),
     ("Johnson", "random", 400, 2),
     ("TransitiveClosure", "random", 1600, 2),
-    ("FordFulkerson", "random", 8000, 1),
+    ("FordFulkerson", "band", 32_000, 1),
     ("EdmondsKarp", "random", 16_000, 3),
     ("Dinic", "random", 16_000, 3),
     *((name, "random", 240, 3) for name in ("FloydWarshall", "FloydWarshallPaths")),
@@ -65,16 +80,18 @@ _ARGUMENTS |= dict.fromkeys(["FordFulkerson", "EdmondsKarp", "Dinic"], (0, 1))
 
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
+    """The sizes take turns, so a slow spell of the machine cannot tilt the line."""
     for name, family, largest, bound in CASES:
         sizes = [
-            max(12, int(largest * inputs.scale**0.5 / share)) + 16 // share
-            for share in (8, 4, 2, 1)
+            max(int(largest * inputs.scale**0.5) // share, 16 // share + 8) for share in _SHARES
         ]
-        seconds = []
-        for graph in map(FAMILIES[family], sizes):
-            run = partial(getattr(algorithms, name)(graph).run, *_ARGUMENTS.get(name, ()))
-            seconds.append(min(call(run).seconds for _ in range(3)))
-        fitted = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
+        cls, arguments = getattr(algorithms, name), _ARGUMENTS.get(name, ())
+        graphs = [FAMILIES[family](size) for size in sizes]
+        rounds = [
+            [call(partial(cls(graph).run, *arguments)).seconds for graph in graphs]
+            for _ in range(_ROUNDS)
+        ]
+        fitted = np.polyfit(np.log(sizes), np.log(np.min(rounds, axis=0)), 1)[0]
         yield Figure(
             f"`{name}`: {family}", fitted, must=bound + _MARGIN, aim=bound, unit="exponent"
         )

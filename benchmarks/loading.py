@@ -68,7 +68,7 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
             file, work = inputs.file(shape, variant), f"Load: {shape}, {variant}"
             rivals = {"ours": partial(ours, file), "sqlite3 shell": partial(shell, file, variant)}
             rivals["Kuzu"] = partial(kuzu, file, variant)
-            runs = in_turn(rivals, 3 if variant == "integers" else 1)
+            runs = in_turn(rivals)
             agree(work, [int(run.answer) for run in runs.values()])
             yield compared(work, runs, "sqlite3 shell", 0.5)
             yield compared(work, runs, "Kuzu", aim=1.0)
