@@ -9,11 +9,17 @@ from graphstore.kernels.arrays import Array, ArrayGraph
 from graphstore.kernels.exact import FixedPoint
 from graphstore.kernels.sorting import stable_order
 
+_SAMPLE = 4096
+
 
 class EdgeRows(NamedTuple):
     sources: Array
     targets: Array
     values: Array
+
+    def where(self, mask: Array) -> "EdgeRows":
+        rows = np.flatnonzero(mask)
+        return EdgeRows(*(column.take(rows) for column in self))
 
     def sorted(self) -> "EdgeRows":
         order = stable_order(self.sources, self.targets)
@@ -55,13 +61,32 @@ def cycle_of_parents(parents: Array, node: int) -> list[int]:
 
 
 def spanning_forest(graph: ArrayGraph) -> EdgeRows:
-    """Kruskal's algorithm, direction ignored; ties go by smaller end, then larger end."""
-    sources, targets, weights = graph.edges.sources(), graph.edges.targets, graph.edges.weights
-    if graph.directed:
-        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    order = stable_order(weights, sources, targets) if graph.directed else stable_order(weights)
-    taken = np.flatnonzero(kernels.compiled("kruskal").forest(graph.n, sources, targets, order))
-    return EdgeRows(sources[taken], targets[taken], weights[taken]).sorted()
+    """Kruskal's algorithm, direction ignored; ties go by smaller end, then larger end.
+
+    The light edges go first. They join most nodes, so few of the others need sorting.
+    """
+    edges = EdgeRows(graph.edges.sources(), graph.edges.targets, graph.edges.weights)
+    forest = kernels.compiled("kruskal").Forest(graph.n)
+
+    def grow(candidates: Array) -> EdgeRows:
+        sources, targets, weights = edges.where(candidates)
+        if graph.directed:
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        order = stable_order(weights, sources, targets) if graph.directed else stable_order(weights)
+        return EdgeRows(sources, targets, weights).where(forest.grow(sources, targets, order))
+
+    light = grow(_lightest(edges.values, graph.n))
+    heavy = grow(forest.crossing(edges.sources, edges.targets))
+    return EdgeRows(*map(np.concatenate, zip(light, heavy, strict=True))).sorted()
+
+
+def _lightest(weights: Array, count: int) -> Array:
+    """A mask of about `count` weights, each less than all the others."""
+    if count >= len(weights):
+        return np.ones(len(weights), bool)
+    sample = np.sort(weights[:: len(weights) // _SAMPLE + 1])
+    mask: Array = weights <= sample[len(sample) * count // len(weights)]
+    return mask
 
 
 def matching(graph: ArrayGraph) -> Array:

@@ -68,6 +68,14 @@ def test_matching_and_flow(store, seed):
         result.verify()
 
 
+@pytest.mark.parametrize("weights", [(1, 1), (1, 4), (-50, 50), (1e-3, 1e3)])
+@pytest.mark.parametrize("directed", [True, False])
+def test_sorting_light_edges_first_breaks_ties_as_the_class_does(store, weights, directed):
+    store.generate("g", "random", 1500, edges=9000, weights=weights, directed=directed)
+    fast, plain = (store.run("g", "kruskal", engine=e).rows() for e in ("compiled", "reference"))
+    assert list(fast) == list(plain)
+
+
 def test_the_sort_is_numpys():
     r = np.random.default_rng(0)
     columns = (
@@ -86,10 +94,10 @@ def test_kernels_release_the_gil(kernel):
     nodes, ones = np.arange(n, dtype=np.int32), np.ones(n, np.int32)
     following, offsets = np.roll(nodes, -1), np.arange(n + 1)
     search, wanted = compiled("dijkstra").Search(n), np.zeros(n, np.uint8)
-    forest = compiled("kruskal").forest
+    forest = compiled("kruskal").Forest(9)
     calls = {
         "dijkstra": lambda: search.run(offsets, following, ones, nodes[:1], 2**63, wanted, 0),
-        "kruskal": lambda: forest(9, ones, ones, offsets[:-1]),
+        "kruskal": lambda: forest.grow(ones, ones, offsets[:-1]),
     }
 
     def count():
