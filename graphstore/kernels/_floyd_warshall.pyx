@@ -6,6 +6,24 @@ import numpy as np
 
 from graphstore.kernels.common cimport address_of, tick, wide
 
+
+# In C because Cython cannot give a function an attribute. With no branch, it runs as vectors.
+cdef extern from "portable.h" nogil:
+    """
+    gs_vectorised static void relax_narrow_row(
+        int64_t n, int32_t start, int32_t* __restrict row, int32_t* __restrict parent,
+        const int32_t* onward, const int32_t* onward_parent
+    ) {
+        for (int64_t j = 0; j < n; j++) {
+            int32_t length = start + onward[j], better = -(length < row[j]);
+            parent[j] = (onward_parent[j] & better) | (parent[j] & ~better);
+            row[j] = length < row[j] ? length : row[j];
+        }
+    }
+    """
+    void relax_narrow_row(int64_t, int32_t, int32_t*, int32_t*, int32_t*, int32_t*)
+
+
 ctypedef fused length_t:
     int32_t
     int64_t
@@ -65,17 +83,21 @@ cdef inline void relax_row(
     int64_t n, length_t start, length_t* row, int32_t* parent, length_t* onward,
     int32_t* onward_parent,
 ) noexcept nogil:
-    """Few entries improve, so a loop that the compiler vectorises first asks if any of 64 do."""
+    """Lower each entry of `row` that is longer than `start` plus the entry of `onward`."""
     cdef int64_t first = 0, j
     cdef length_t signs
-    while first < n:
-        signs = -1
-        if first + 64 <= n:
-            signs = 0
-            for j in range(64):
-                signs |= start + onward[first + j] - row[first + j]
-        if signs < 0:
-            for j in range(first, min(first + 64, n)):
-                if start + onward[j] < row[j]:
-                    row[j], parent[j] = start + onward[j], onward_parent[j]
-        first += 64
+    if length_t is int32_t:
+        relax_narrow_row(n, start, row, parent, onward, onward_parent)
+    else:
+        # Few entries improve, so a loop that the compiler vectorises first asks if any of 64 do.
+        while first < n:
+            signs = -1
+            if first + 64 <= n:
+                signs = 0
+                for j in range(64):
+                    signs |= start + onward[first + j] - row[first + j]
+            if signs < 0:
+                for j in range(first, min(first + 64, n)):
+                    if start + onward[j] < row[j]:
+                        row[j], parent[j] = start + onward[j], onward_parent[j]
+            first += 64

@@ -26,3 +26,13 @@ static inline int gs_highest_bit(uint64_t word) {
     return (int)index;
 }
 #endif
+
+/* A second copy of a function for processors with AVX2, chosen when the module is loaded. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
+#if __has_attribute(target_clones)
+#define gs_vectorised __attribute__((target_clones("avx2", "default")))
+#endif
+#endif
+#ifndef gs_vectorised
+#define gs_vectorised
+#endif
