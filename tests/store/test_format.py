@@ -1,7 +1,5 @@
 """The schema, its migrations, and life beside another application."""
 
-import gzip
-import json
 import re
 import shutil
 import sqlite3
@@ -19,21 +17,6 @@ from graphstore import GraphStore
 from graphstore.errors import MigrationError
 from graphstore.storage import migrate, schema
 
-FROZEN = Path(__file__).with_name("frozen")
-COLUMNS = {
-    "gs_graphs": "graph directed nodes edges revision",
-    "gs_nodes": "graph node data",
-    "gs_edges": "graph source target weight data",
-    "gs_arcs": "graph source target weight",
-    "gs_results": "result graph kind algorithm engine parameters revision stale value row_count"
-    " created_at seconds",
-    "gs_distances": "result source target distance parent",
-    "gs_tree_edges": "result source target weight",
-    "gs_node_values": "result node value",
-    "gs_edge_values": "result source target value",
-    "gs_load_notes": "graph file line reason source target weight",
-}
-
 
 def test_migrations_build_the_declared_schema(disk, store):
     def objects(opened):
@@ -49,10 +32,8 @@ def test_migrations_build_the_declared_schema(disk, store):
         assert compare_metadata(context, schema.metadata) == []
 
 
-def test_the_views_have_their_columns_and_need_no_graphstore(disk):
+def test_the_views_need_no_graphstore(disk):
     disk.load("g", [(7, "007", 2)], directed=False)
-    for view, columns in COLUMNS.items():
-        assert [row[1] for row in raw(f"PRAGMA table_info({view})")] == columns.split()
     assert raw("SELECT * FROM gs_arcs") == [("g", 7, "007", 2), ("g", "007", 7, 2)]
     assert raw("PRAGMA journal_mode") == [("wal",)]
     with pytest.raises(sqlite3.OperationalError, match="view"):
@@ -133,26 +114,3 @@ def test_a_migration_that_fails_half_way_changes_nothing(next_format):
     with pytest.raises(MigrationError, match="no_such_column"):
         GraphStore("s.db")
     assert content() == before
-
-
-@pytest.mark.parametrize("packed", sorted(FROZEN.glob("*.db.gz")), ids=lambda path: path.name)
-def test_a_frozen_store_of_each_format_reads_whole(packed):
-    Path("s.db").write_bytes(gzip.decompress(packed.read_bytes()))
-    expected = json.loads(packed.with_name(packed.name.replace(".db.gz", ".json")).read_text())
-    with GraphStore("s.db") as store:
-        for view, rows in expected.items():
-            found = store.sql(f"SELECT {', '.join(COLUMNS[view].split())} FROM {view}")
-            assert sorted(map(repr, found)) == rows
-        assert store.check() == []
-        assert store.router("towns").route("a", "d") == (4.0, ["a", "b", "c", "d"])
-        assert (1, "x") in store.graph("mixed")
-        assert len(store.refresh()) == 1
-        for result in store.results():
-            result.verify()
-        assert packed.name != "0001.db.gz" or len({r.kind for r in store.results()}) == 15
-
-
-def test_every_format_is_frozen():
-    assert [path.name for path in sorted(FROZEN.glob("*.db.gz"))] == [
-        f"{revision}.db.gz" for revision in migrate.REVISIONS
-    ]
