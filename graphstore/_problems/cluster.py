@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from typing import Any
 
 from graphstore._messages import require, shown
@@ -15,6 +16,7 @@ from graphstore.kernels.tables import Table
 distributed: Any = require("distributed", "dask", "a run on a cluster")
 
 _WAIT = 15  # Seconds, for the scheduler and then for its first worker.
+_WAIT_FOR_NEW_WORKER = 30  # Seconds, once all have gone.
 
 
 class _Snapshot(distributed.WorkerPlugin):  # type: ignore[misc]
@@ -45,13 +47,34 @@ def on_cluster(
                 return client.submit(_solve, name, batch, pure=False)
 
             window = 3 * max(1, sum(client.nthreads().values()))
-            solved = in_order(submit, lambda future: future.result(), batches, window)
+            solved = in_order(submit, partial(_result, client), batches, window)
             yield from stack.enter_context(closing(solved))
+    except ClusterError:
+        raise
     except (OSError, ImportError, CancelledError, distributed.KilledWorker) as error:
         raise ClusterError(
             f"the cluster could not finish, and nothing was stored: {_first_line(error)}\n"
             "The scheduler and each worker need this version of graphstore, with its kernels"
         ) from error
+
+
+def _result(client: Any, future: Any) -> Distances:
+    """By default Dask lets a task wait for a worker for ever, so the waiting is bounded here."""
+    patience = 1  # It doubles, since it also bounds the transfer of the rows.
+    while True:
+        with suppress(TimeoutError):
+            rows: Distances = future.result(timeout=patience)
+            return rows
+        if future.status == "error":  # The task's own error was a timeout.
+            future.result()
+        patience *= 2
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_NEW_WORKER)
+        except TimeoutError:
+            raise ClusterError(
+                f"every worker has gone, and none came back within {_WAIT_FOR_NEW_WORKER:g} s; "
+                "nothing was stored"
+            ) from None
 
 
 def _connect(address: str) -> Any:

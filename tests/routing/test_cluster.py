@@ -77,3 +77,22 @@ def test_a_scheduler_that_does_not_answer(store, monkeypatch):
         ours_but_closed.bind(("127.0.0.1", 0))
         with pytest.raises(ClusterError, match="cannot reach"):
             store.run("g", "apsp", scheduler=f"tcp://127.0.0.1:{ours_but_closed.getsockname()[1]}")
+
+
+def test_a_run_ends_when_every_worker_has_gone_for_good(disk, monkeypatch):
+    monkeypatch.setattr(ours, "_WAIT_FOR_NEW_WORKER", 0.5)
+    disk.generate("g", "grid", 400)
+    settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **settings) as cluster,
+        Client(cluster) as client,
+    ):
+
+        def retire_all(stage, done, total):
+            if stage == "Searching":
+                client.retire_workers(list(client.nthreads()), close_workers=True)
+                cluster.scale(0)
+
+        with pytest.raises(ClusterError, match="every worker has gone"):
+            disk.run("g", "johnson", client=client, progress=retire_all)
+    assert disk.results() == []
