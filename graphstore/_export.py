@@ -15,6 +15,7 @@ from graphstore.errors import UsageError
 from graphstore.formats import text_writers
 from graphstore.formats.output import Output, Page, paged
 from graphstore.storage import registry, results, scans
+from graphstore.storage.attributes import from_json
 from graphstore.storage.database import Database
 from graphstore.storage.registry import GraphInfo
 from graphstore.storage.results import COLUMNS, TREE_EDGES, ResultInfo
@@ -98,6 +99,7 @@ class Export:
             else:
                 with path.open("w", encoding="utf-8", newline="") as file:
                     file.writelines(text_of(counted, self._format, self.raw))
+            db.refuse_torn_read()
         return rows
 
 
@@ -115,29 +117,30 @@ def result_table(db: Database, info: ResultInfo, view: str) -> Output:
         """All of the graph's, if it is here as it was; or else the ends of the edges."""
         if results.current(db, info).stale or not scans.name_types(db, info.graph_id):
             return ((node, None) for node in results.tree_ends(db, info))
-        return ((row[2], row[1]) for row in scans.scan_nodes(db, info.graph_id))
+        return ((row[2], row[1]) for row in scans.scan_nodes(db, results.graph_of(db, info)))
 
     return changed(output, directed=False, nodes=nodes)
 
 
 def _node_table(db: Database, info: GraphInfo) -> Output:
     def pages() -> Iterator[Page]:
-        return paged(row[:2] for row in scans.scan_nodes(db, info.id))
+        return paged(row[:2] for row in scans.scan_nodes(db, info))
 
     return Output(("node", "data"), pages, [scans.name_types(db, info.id), {"text"}], ("data",))
 
 
 def _edge_table(db: Database, info: GraphInfo) -> Output:
-    with_data, nodes = scans.has_edge_data(db, info.id), _node_table(db, info)
+    with_data, nodes = scans.has_edge_data(db, info), _node_table(db, info)
     width = 3 + with_data
 
     def pages() -> Iterator[Page]:
-        return paged(row[:width] for row in scans.scan_edges(db, info.id, with_data))
+        return paged(row[:width] for row in scans.scan_edges(db, info, with_data))
 
     weights = {"real"} if info.floats else {"integer"}
     types = [nodes.types[0], nodes.types[0], weights, {"text"}][:width]
     columns = ("source", "target", "weight", "data")[:width]
-    return Output(columns, pages, types, columns[3:], bool(info.directed), nodes.rows)
+    output = Output(columns, pages, types, columns[3:], bool(info.directed), nodes.rows)
+    return changed(output, graph_data=from_json(info.data), weight_name=info.weight_name)
 
 
 def _losses(db: Database, info: GraphInfo, output: Output, format: str) -> Iterator[str]:
@@ -150,13 +153,17 @@ def _losses(db: Database, info: GraphInfo, output: Output, format: str) -> Itera
             f"this format cannot hold {count(lone, 'node')} with no edge, such as {shown(first)}; "
             "GraphML can, and --nodes exports the nodes by themselves"
         )
+    if format == "dot" and (output.json_columns or scans.has_node_data(db, info)):
+        yield "DOT is written without attributes; GraphML keeps them"
+    if format not in _OF_GRAPHS and scans.has_node_data(db, info):
+        yield "this format cannot hold the nodes' attributes; GraphML can, and --nodes exports them"
     if not info.directed and format not in (*_OF_GRAPHS, "parquet"):
         yield "this format does not say that the graph is undirected; load it with --undirected"
     kinds, typed = output.types[0], format in ("jsonl", "parquet")
     if "blob" in kinds or not (typed or kinds <= {"integer"} or kinds == {"text"}):
         yield "this format may not keep the types of the node names"
     elif not typed and kinds == {"text"}:
-        names = (row[0].removesuffix(".0") for row in scans.scan_nodes(db, info.id))
+        names = (row[0].removesuffix(".0") for row in scans.scan_nodes(db, info))
         if all(map(PLAIN_INTEGER.fullmatch, names)):
             yield "the node names are text that looks like integers; load it with --node-type text"
 

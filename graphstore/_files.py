@@ -5,6 +5,8 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import reduce
+from operator import and_
 from pathlib import Path
 
 from graphstore import errors
@@ -24,8 +26,13 @@ def file_error(error: OSError, action: str, path: str | os.PathLike[str]) -> err
 
 
 @contextmanager
-def new_file(target: str | os.PathLike[str], replace: bool) -> Iterator[Path]:
-    """Yield a path to write a file or a folder to; it takes the target's name once it is whole."""
+def new_file(
+    target: str | os.PathLike[str], replace: bool, like: Path | None = None
+) -> Iterator[Path]:
+    """Yield a path to write a file or a folder to; it takes the target's name once it is whole.
+
+    From its first byte, nobody may read it who could not read `like`, or the file it replaces.
+    """
     path = Path(os.path.realpath(target))
 
     def refuse_existing() -> None:
@@ -39,13 +46,16 @@ def new_file(target: str | os.PathLike[str], replace: bool) -> Iterator[Path]:
         refuse_existing()
         if not path.parent.is_dir():
             raise errors.MissingFileError(f"there is no folder {shown_path(path.parent)}")
+        modes = [model.stat().st_mode & 0o666 for model in (like, path) if model and model.exists()]
+        if modes:
+            partial.touch(reduce(and_, modes) | 0o600, exist_ok=False)
         yield partial
         for written in partial.iterdir() if partial.is_dir() else [partial]:
             with written.open("rb+") as file:
                 os.fsync(file.fileno())
         refuse_existing()
         if path.exists():
-            shutil.copymode(path, partial)
+            partial.chmod(reduce(and_, modes, path.stat().st_mode & 0o666))
         partial.replace(path)
     except OSError as error:
         raise file_error(error, "write", target) from None

@@ -43,8 +43,8 @@ class Result:
     @property
     def stale(self) -> bool:
         """Whether the graph has changed since it was read for this result."""
-        graph = registry.find(self._origin, self.graph)
-        return not graph or (graph.id, graph.revision) != (self._info.graph_id, self.revision)
+        info = self._info
+        return not registry.has_revision(self._origin, info.graph_id, info.revision_token)
 
     def rows(self, view: str | None = None) -> Iterator[Row]:
         """The rows of its view without the `result` column, lazily and in order.
@@ -77,7 +77,7 @@ class Result:
         if path:
             raise UsageError(f"result {shown(self.name)} holds only some rows of that path")
         if not self.stale:
-            graph = SQLiteGraph._stored(self._origin, registry.named(self._origin, self.graph))
+            graph = SQLiteGraph._stored(self._origin, results.graph_of(self._origin, info))
             for end in (source, target):
                 if end not in graph:
                     raise no_such_node(end, self.graph)

@@ -11,31 +11,31 @@ class Row(tuple[Any, ...]):
     """A tuple whose values can also be had by name: `row[0]`, `row["node"]` or `row.node`."""
 
     __slots__ = ()
-    _columns: ClassVar[tuple[str, ...]] = ()
+    _fields: ClassVar[tuple[str, ...]] = ()  # As in a named tuple, where pandas looks for it.
 
     def keys(self) -> tuple[str, ...]:
         """The names of the columns, so that `dict(row)` works."""
-        return self._columns
+        return self._fields
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
-            if key not in self._columns:
+            if key not in self._fields:
                 raise KeyError(key)
-            key = self._columns.index(key)
+            key = self._fields.index(key)
         return super().__getitem__(key)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in self._columns:
+        if name not in self._fields:
             raise AttributeError(f"the row has no column {name!r}")
         return self[name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (self._columns, tuple(self))
+        return _rebuilt, (self._fields, tuple(self))
 
 
 @lru_cache(maxsize=256)
 def row_type(columns: tuple[str, ...]) -> type[Row]:
-    return type("Row", (Row,), {"__slots__": (), "_columns": columns})
+    return type("Row", (Row,), {"__slots__": (), "_fields": columns})
 
 
 def _rebuilt(columns: tuple[str, ...], values: tuple[Any, ...]) -> Row:

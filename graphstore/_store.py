@@ -179,7 +179,8 @@ class GraphStore:
 
         storing.refuse_unstorable(self._db, name, replace)
         saving.catalogue_name(algorithm)
-        stored = self._name_of(getattr(algorithm, "graph", None) if graph is None else graph)
+        ran_on = getattr(algorithm, "graph", None) if graph is None else graph
+        stored = self._name_of(ran_on, "name the stored graph with graph=")
         with saving.verified(self._db, stored, algorithm) as work:
             return Result(self._db, storing.store(work, name, replace))
 
@@ -227,14 +228,21 @@ class GraphStore:
 
     def sql(self, statement: str, parameters: Parameters = (), *, write: bool = False) -> Rows:
         """A list of the statement's rows. Without `write`, it can change nothing."""
-        with self.cursor(statement, parameters, write=write) as cursor:
-            return Rows([column[0] for column in cursor.description or ()], cursor)
+
+        def read() -> Rows:
+            with self.cursor(statement, parameters, write=write) as cursor:
+                return Rows([column[0] for column in cursor.description or ()], cursor)
+
+        return self._file.retrying(read)
 
     @contextmanager
     def cursor(
         self, statement: str, parameters: Parameters = (), *, write: bool = False
     ) -> Iterator[sqlite3.Cursor]:
-        """As `sql`, for rows that should not all be in memory at once."""
+        """As `sql`, for rows that should not all be in memory at once.
+
+        The block may use the store freely. The rows stay those that the query began with.
+        """
         with query.run(self._file, statement, parameters, write) as cursor:
             yield cursor
 
@@ -307,14 +315,14 @@ class GraphStore:
             raise NotAStoreError(f"{db.label} holds no graphs; `load` and `generate` make one")
         return db
 
-    def _name_of(self, graph: object) -> str:
+    def _name_of(self, graph: object, remedy: str = "store.load(name, graph) stores it") -> str:
         if isinstance(graph, str):
             return graph
         if isinstance(graph, SQLiteGraph) and (
             graph._db is self._file or (graph._db.path or 0) == self._file.path
         ):
-            return graph.name
-        raise UsageError(f"{shown(graph)} is not in this store; name a stored graph with graph=")
+            return registry.current(self._db, graph._as_found).name
+        raise UsageError(f"{shown(graph)} is not in this store; {remedy}")
 
     def _result(self, result: str | Result) -> Result:
         return result if isinstance(result, Result) else self.result(result)

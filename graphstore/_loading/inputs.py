@@ -1,12 +1,14 @@
 """Whatever a user gives to be read, as tables."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from graphstore._loading import stored_graphs
 from graphstore._messages import Progress, shown
+from graphstore._rows import Rows
 from graphstore._threads import ahead
 from graphstore.errors import LoadError
 from graphstore.formats import objects
@@ -15,6 +17,7 @@ from graphstore.formats.source import Source
 from graphstore.formats.table import Batch, ReadOptions, Table
 from graphstore.storage import query
 from graphstore.storage.database import Database
+from graphstore.storage.graph import SQLiteGraph
 from graphstore.storage.names import decoded
 
 
@@ -72,15 +75,6 @@ def several(given: Any) -> list[Any]:
     return list(given) if paths else [given]
 
 
-def as_nodes(given: Any) -> Any:
-    """Nodes in a plain collection, or mapped to their attributes, as rows with an `id`."""
-    if is_file(given) or hasattr(given, "__arrow_c_stream__") or hasattr(given, "columns"):
-        return given
-    if isinstance(given, Mapping):
-        return [{**values, "id": node} for node, values in given.items()]
-    return [item if isinstance(item, Mapping) else {"id": item} for item in given]
-
-
 @contextmanager
 def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
     if isinstance(given, Query):
@@ -101,6 +95,14 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
                     f"it is not UTF-8, and was read as {source.decoded.encoding}, which gives "
                     f"{shown(source.decoded.guessed, 60)}; --encoding names another"
                 )
+    elif isinstance(given, SQLiteGraph):
+        with given._db.reading():
+            table = stored_graphs.table_of(given._db, given._info(), options)
+            yield Input(table, table.format, "the input")
+    elif isinstance(given, Rows):
+        rows = ([decoded(cell) for cell in row] for row in given)
+        table = objects.from_query(list(given.columns), rows, options.node_table)
+        yield Input(table, table.format, "the input")
     else:
-        table = objects.table_of(given)
+        table = objects.table_of(given, options.node_table)
         yield Input(table, table.format, "the input")

@@ -80,9 +80,8 @@ def _extended_graph(db: Database, name: str, options: LoadOptions) -> GraphInfo 
 def _read(db: Database, reader: Reader, edge_inputs: Sequence[Any]) -> None:
     options, summary = reader.options, reader.summary
     steps = [(given, options.for_edges(), reader.read_edges) for given in edge_inputs]
-    nodes = None if options.nodes is None else inputs.as_nodes(options.nodes)
-    if nodes is not None and not (isinstance(nodes, list) and not nodes):
-        steps.append((nodes, options.for_nodes(), reader.read_nodes))
+    if options.nodes is not None:
+        steps.append((options.nodes, options.for_nodes(), reader.read_nodes))
     for given, read_options, read in steps:
         with inputs.opened(db, given, read_options) as opened:
             read(opened)
@@ -98,7 +97,7 @@ def _note_append(db: Database, extended: GraphInfo | None, reader: Reader) -> No
     if extended is None:
         summary._note(f"there was no graph {shown(summary.graph)} to append to, so it is new")
     elif reader.lacks_weights and any(
-        row[2] != 1 for row in islice(scans.scan_edges(db, extended.id), 1000)
+        row[2] != 1 for row in islice(scans.scan_edges(db, extended), 1000)
     ):
         summary._note("the graph has weights and the input has none, so new edges weigh 1")
 

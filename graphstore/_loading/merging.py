@@ -1,9 +1,10 @@
 """The second pass of a load: rows sorted by their ends, and repeated edges merged."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,13 +12,16 @@ from graphstore._loading import attributes
 from graphstore._loading.staging import files_and_lines
 from graphstore._loading.summary import LoadSummary
 from graphstore._messages import shown
-from graphstore._values import total
+from graphstore._values import Weight, total
 from graphstore.errors import LoadError, WeightOverflowError
 from graphstore.kernels.arrays import Array, objects
 from graphstore.kernels.sorting import run_starts, stable_order
-from graphstore.storage.ingest import Batch, Edges, Notes, as_json
+from graphstore.storage.attributes import as_json, from_json
+from graphstore.storage.ingest import Batch, Edges, Notes
 from graphstore.storage.node_table import NodeTable
 from graphstore.storage.spool import Buckets
+
+_Row: TypeAlias = tuple[Weight, attributes.Values]
 
 _STORED = -1  # The place of an edge that the graph has already: before all input.
 
@@ -32,28 +36,39 @@ class Merger:
     finish_data: Callable[[attributes.Values], attributes.Values]
 
     def batches(
-        self, buckets: Buckets, stored: Callable[[Array, Array], Edges] | None = None
+        self, buckets: Buckets, stored: Callable[[Array, Array], Edges] | None, graph_rule: str
     ) -> Iterator[Batch]:
-        """`stored` finds the edges that an append meets again."""
+        """`stored` finds the edges that an append meets again.
+
+        An edge keeps all its rows only while they merge to its weight by the `graph_rule`.
+        """
+        keeps_rows = self.summary.duplicates == graph_rule
         for bucket in buckets:
             columns, starts = _sorted(bucket)
-            if len(columns) > 4:
+            if brings_data := len(columns) > 4:
                 columns[4] = objects([self.finish_data(values or {}) for values in columns[4]])
             old = stored(columns[0][starts], columns[1][starts]) if stored else None
             if old is not None and len(old.sources):
                 columns, starts = _sorted(_with_stored(columns, old))
-            yield Batch(*self._merged(columns, starts), old)
+            edges, notes = self._merged(columns, starts)
+            if len(columns) > 4:
+                merge = attributes.merged if keeps_rows else partial(self._one_row, brings_data)
+                edges = edges._replace(data=_merged_data(columns[2], columns[4], starts, merge))
+            yield Batch(edges, notes, old)
 
     def refuse_repeats(self, buckets: Buckets) -> None:
         for bucket in buckets:
             self._refuse_repeats(*_sorted(bucket[:4]))
 
+    def _one_row(self, brings_data: bool, rows: Sequence[_Row]) -> attributes.Values:
+        """An append that keeps no columns says nothing of attributes, so the stored ones stay."""
+        return attributes.of_winner(rows, self.summary.duplicates if brings_data else "first")
+
     def _merged(self, columns: list[Array], starts: Array) -> tuple[Edges, Notes | None]:
         sources, targets, weights, places = columns[:4]
         firsts = np.flatnonzero(starts)
-        data = _merged_data(weights, columns[4], firsts) if len(columns) > 4 else None
         if len(firsts) == len(starts):
-            return Edges(sources, targets, weights, data), None
+            return Edges(sources, targets, weights), None
         self._refuse_repeats(columns, starts)
         self.summary.merged += len(starts) - len(firsts)
         # Most rows are not repeated, so only the others are looked at.
@@ -73,8 +88,9 @@ class Merger:
             names[targets[lost]],
             weights[lost],
         )
-        weights[repeats[groups]] = winners
-        return Edges(sources[firsts], targets[firsts], weights[firsts], data), notes
+        merged = weights[firsts]
+        merged[np.searchsorted(firsts, repeats[groups])] = winners
+        return Edges(sources[firsts], targets[firsts], merged), notes
 
     def _reduced(self, weights: Array, groups: Array, sources: Array, targets: Array) -> Array:
         rule, ends = self.summary.duplicates, np.append(groups[1:], len(weights))
@@ -127,12 +143,15 @@ def _sorted(columns: list[Array]) -> tuple[list[Array], Array]:
 def _with_stored(columns: list[Array], old: Edges) -> list[Array]:
     front = [old.sources, old.targets, old.weights, np.full(len(old.sources), _STORED)]
     if old.data is not None and (len(columns) > 4 or old.data.any()):
-        front.append(objects([json.loads(text or "{}") for text in old.data]))
+        front.append(objects([from_json(text) for text in old.data]))
         columns = [*columns, np.full(len(columns[0]), {})][:5]
     return [np.concatenate(pair) for pair in zip(front, columns, strict=True)]
 
 
-def _merged_data(weights: Array, data: Array, firsts: Array) -> Array:
+def _merged_data(
+    weights: Array, data: Array, starts: Array, merge: Callable[[Sequence[_Row]], attributes.Values]
+) -> Array:
     rows = list(zip(weights.tolist(), data.tolist(), strict=True))
-    groups = (rows[start:end] for start, end in pairwise([*firsts.tolist(), len(rows)]))
-    return objects([as_json(g[0][1] if len(g) == 1 else attributes.merged(g)) for g in groups])
+    bounds = pairwise([*np.flatnonzero(starts).tolist(), len(rows)])
+    groups = (rows[start:end] for start, end in bounds)
+    return objects([as_json(group[0][1] if len(group) == 1 else merge(group)) for group in groups])

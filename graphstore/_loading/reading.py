@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from graphstore._loading import columns as choice
-from graphstore._loading.attributes import Attributes, Values
+from graphstore._loading.attributes import Attributes, Values, as_plain
 from graphstore._loading.inputs import Input
 from graphstore._loading.names import NameReader, packed, taken
 from graphstore._loading.options import LoadOptions
@@ -44,6 +44,8 @@ class Reader:
     doubtful_header: bool = False  # Of the first input.
     skipped: list[list[Ticket]] = field(default_factory=list)  # Places and reasons.
     node_data: list[tuple[int, Values]] = field(default_factory=list)
+    graph_data: Values = field(default_factory=dict)
+    weight_name: str | None = None  # Of the first input that names its weights.
     edge_attributes: Attributes = field(default_factory=Attributes)
     node_attributes: Attributes = field(default_factory=Attributes)
 
@@ -71,6 +73,10 @@ class Reader:
             nodes, values = zip(*table.nodes, strict=True)
             batch = Batch({0: list(nodes)}, range(1, len(nodes) + 1))
             self._stage_nodes(given, batch, 0, [row.items() for row in values])
+        self.graph_data |= as_plain(table.graph_data)
+        if self.weight_name is None and columns.weight is not None and table.named:
+            name = table.columns[columns.weight]
+            self.weight_name = table.weight_name if name == "weight" else name
         self.rules.add(table.duplicates)
         if table.directed is not None:
             self.directions.add(table.directed)
@@ -96,6 +102,8 @@ class Reader:
         self.summary.inputs.append(f"{given.described()}; nodes from column {title}")
 
     def close(self, given: Input) -> None:
+        if late := ", ".join(map(shown, sorted(given.table.late_columns)[:10])):
+            given.table.note(f"ignored what the first rows lack: {late}")
         self.summary.passed_over += given.table.passed_over
         for note in given.table.notes:
             self.summary._note(f"{given.label}: {note}")
@@ -207,8 +215,6 @@ class Reader:
                 f"{label} has {shown(late[weight])} only in later rows; "
                 "give every row one, or use --unweighted"
             )
-        if late:
-            table.note(f"ignored what the first rows lack: {', '.join(map(shown, late[:10]))}")
 
 
 def _named_cells(given: Input, batch: Batch, places: list[int]) -> list[Any]:

@@ -13,6 +13,8 @@ from graphstore._messages import shown
 from graphstore._threads import ahead, cores, in_threads
 from graphstore.edges import Edge
 from graphstore.kernels.arrays import Array
+from graphstore.storage import registry
+from graphstore.storage.attributes import as_json, from_json
 from graphstore.storage.database import Database
 from graphstore.storage.ingest import GraphWriter, Notes
 from graphstore.storage.node_table import NodeTable
@@ -89,13 +91,23 @@ class StagedGraph:
         writer.add_nodes(data)
         for notes in self._skipped_rows():
             writer.add_notes(notes)
+        rule = self._remember_origin(db, info)
         # An append asks the database as it merges, which only the thread with the lock may do.
-        batches: Any = self._merger.batches(
-            self._buckets, writer.stored_edges if info.edges else None
-        )
+        stored = writer.stored_edges if info.edges else None
+        batches: Any = self._merger.batches(self._buckets, stored, rule)
         with closing(batches if info.edges else ahead(batches)) as merged:
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
+
+    def _remember_origin(self, db: Database, info: GraphInfo) -> str:
+        """Record what only a graph's first load decides, and return the graph's rule."""
+        reader = self._reader
+        is_first = info.rule is None and not info.edges
+        rule = self._summary.duplicates if is_first else info.rule or "min"
+        weight_name = reader.weight_name if is_first else info.weight_name
+        data = as_json(from_json(info.data) | reader.graph_data)
+        registry.set_origin(db, info.id, registry.Origin(rule, weight_name, data))
+        return rule
 
     def _without_loops(self, rows: Rows) -> Rows:
         loops = rows.sources == rows.targets

@@ -16,7 +16,7 @@ from graphstore._result import Result
 from graphstore._routing.router import Router
 from graphstore._values import Node
 from graphstore.errors import NoPathError, TooLargeError, UsageError
-from graphstore.storage import registry, snapshots
+from graphstore.storage import registry, results, snapshots
 from graphstore.storage.database import Database
 from graphstore.storage.names import from_json
 from graphstore.storage.results import DISTANCES, NODE_VALUES
@@ -55,7 +55,7 @@ def plot(
         raise UsageError("a route is two nodes: its first and its last")
     if histogram and (route or around is not None):
         raise UsageError("--histogram goes with neither --path nor --around")
-    if result and result.graph != graph:
+    if result and results.graph_of(result._origin, result._info).name != graph:
         raise UsageError(f"result {shown(result.name)} belongs to graph {shown(result.graph)}")
     matplotlib = require("matplotlib", "plot", "drawing")
     from matplotlib.figure import Figure

@@ -26,7 +26,7 @@ def store(work: Solved, name: str | None, replace: bool) -> ResultInfo:
     """The result bears the revision that was read, so it is stale if the graph has moved on."""
     db, info = work.job.db, work.job.info
     with db.writing():
-        registry.current(db, info.id, info.name)
+        registry.current(db, info)
         stem = _default_name(work.job)
         name = name or (stem if replace else results.unused_name(db, stem))
         if replace and (old := results.find(db, name)):

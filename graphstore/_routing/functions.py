@@ -1,5 +1,6 @@
 """`gs_distance` and `gs_path`, the SQL functions."""
 
+import copy
 import json
 import sqlite3
 import weakref
@@ -9,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from graphstore._messages import logger
 from graphstore._values import Spelled
-from graphstore.errors import MigrationError, NodeNotFoundError, NotAStoreError
-from graphstore.storage import migrate
+from graphstore.errors import NodeNotFoundError, NotAStoreError
 from graphstore.storage.database import Database
 from graphstore.storage.names import decoded, to_json
 
@@ -37,11 +37,9 @@ class Functions:
         if graph not in self._routers:
             from graphstore._routing.router import Router
 
-            version = self._db.version()
-            if version is None:
+            # A router reads only what every format has, so an older store needs no upgrade.
+            if self._db.version() is None:
                 raise NotAStoreError(f"{self._db.label} holds no graphs")
-            if version != migrate.REVISIONS[-1]:
-                raise MigrationError("this store has an older format; GraphStore(path) upgrades it")
             self._routers[graph] = Router(self._db, graph, may_write=False)
         return self._routers[graph]
 
@@ -61,18 +59,29 @@ def _asked(question: Callable[[Any, Any], Any], source: Any, target: Any) -> Any
         raise error from None
 
 
+def _without_frames(error: BaseException) -> BaseException:
+    """A copy that is safe to keep: the frames of a traceback would keep the connection alive."""
+    bare = copy.copy(error)
+    bare.__traceback__ = bare.__context__ = bare.__cause__ = None
+    return bare
+
+
 def _install(connection: sqlite3.Connection, functions: Functions, loud: bool) -> None:
     def function(method: Callable[..., Any]) -> Callable[..., Any]:
         def call(graph: Any, source: Any, target: Any) -> Any:
             if graph is None or source is None or target is None:
                 return None
+            caller = functions._db.connection
+            text_factory, caller.text_factory = caller.text_factory, str
             try:
                 return method(functions, graph, source, target)
             except BaseException as error:
-                functions.last_error = functions._db.function_error = error
+                functions.last_error = functions._db.function_error = _without_frames(error)
                 if loud:
-                    logger.error("%s", error)
+                    logger.error("%s", str(error))
                 raise
+            finally:
+                caller.text_factory = text_factory
 
         return call
 

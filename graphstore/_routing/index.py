@@ -68,7 +68,7 @@ def _built(snapshot: Snapshot, progress: Progress) -> Hierarchy:
 def _store(db: Database, snapshot: Snapshot, hierarchy: Hierarchy) -> None:
     info = snapshot.info
     with db.writing():
-        if registry.current(db, info.id, info.name).revision != info.revision:
+        if registry.current(db, info).revision_token != info.revision_token:
             raise errors.StoreBusyError(
                 f"graph {shown(info.name)} changed while its index was built; try again"
             )

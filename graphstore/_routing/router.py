@@ -147,7 +147,7 @@ class Router:
         return revision
 
     def _read(self) -> _Revision:
-        revision = _Revision(self._db, self._graph)
+        revision = self._db.retrying(_Revision, self._db, self._graph)
         if self._may_write:
             index.save_if_easy(self._db, revision.snapshot)
         return revision

@@ -1,7 +1,7 @@
 """Python objects as tables: edges, data frames, sparse matrices and other libraries' graphs."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain, islice
 from typing import Any
 
@@ -14,18 +14,20 @@ from graphstore.formats import arrow, vocabulary
 from graphstore.formats.table import BATCH_ROWS, SAMPLE_ROWS, BadRow, Batch, Table, batch_of
 
 _ENDS = ["source", "target"]
+_NETWORKX_DEFAULTS = ("node_default", "edge_default")
 
 
-def table_of(given: Any) -> Table:
+def table_of(given: Any, of_nodes: bool = False) -> Table:
+    """`of_nodes`: its rows are nodes with their attributes, and not edges."""
     if _is(given, "networkx", "Graph"):
-        return from_networkx("networkx", given)
+        return _from_nodes(given.nodes) if of_nodes else from_networkx("networkx", given)
     if _is(given, "pandas", "DataFrame"):
         return _from_pandas(given)
     if _is(given, "scipy.sparse", "sparray") or _is(given, "scipy.sparse", "spmatrix"):
         return _from_sparse(given)
-    if isinstance(given, np.ndarray):
+    if isinstance(given, np.ndarray) and not of_nodes:
         return _from_array(given)
-    if hasattr(given, "iteredges") and hasattr(given, "iternodes"):
+    if hasattr(given, "iteredges") and hasattr(given, "iternodes") and not of_nodes:
         table = _from_edges(given.iteredges())
         table.format, table.directed, table.mirrored = "graph", bool(given.is_directed()), True
         table.nodes = [(node, {}) for node in given.iternodes()]
@@ -36,6 +38,11 @@ def table_of(given: Any) -> Table:
         return arrow.table_of(
             "arrow", reader.schema, lambda: chain(first, reader), *first or [None]
         )
+    if hasattr(given, "description") and hasattr(given, "fetchall"):
+        names = [column[0] for column in given.description or ()]
+        return from_query(names, iter(given.fetchone, None), of_nodes)
+    if of_nodes and isinstance(given, Iterable):
+        return _from_nodes(given)
     if isinstance(given, Iterable) and (
         isinstance(given, Set) or not isinstance(given, bytes | Mapping)
     ):
@@ -60,12 +67,20 @@ def from_rows(name: str, columns: list[str], rows: Iterable[Sequence[Any]]) -> T
     return Table(name, columns, sample, batches, typed=True, unit="row")
 
 
+def from_query(columns: list[str], rows: Iterable[Sequence[Any]], of_nodes: bool) -> Table:
+    """A query's rows go by their columns' names. As edges, pairs and triples go by position."""
+    if of_nodes or len(columns) > 3:
+        return from_rows("edges", columns, rows)
+    return _from_tuples(map(tuple, rows))
+
+
 def from_networkx(name: str, graph: Any, edges: Any = None) -> Table:
     edges = list(graph.edges(data=True)) if edges is None else edges
     table = _from_attributes(name, edges, graph.graph.get("edge_default", {}))
     table.directed, table.mirrored = graph.is_directed(), True
     inherited = graph.graph.get("node_default", {})
     table.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
+    table.graph_data = {k: v for k, v in graph.graph.items() if k not in _NETWORKX_DEFAULTS}
     return table
 
 
@@ -140,25 +155,61 @@ def _from_sparse(matrix: Any) -> Table:
     return table
 
 
+def _from_nodes(nodes: Iterable[Any]) -> Table:
+    """Plain nodes, nodes paired with their attributes or mapped to them, or rows with names."""
+    items = list(nodes.items() if isinstance(nodes, Mapping) else nodes)
+    if items and all(map(_is_named_row, items)):
+        return from_query(list(_column_names(items[0])), items, of_nodes=True)
+    if any(isinstance(item, Mapping) for item in items):
+        return _from_mappings([i if isinstance(i, Mapping) else {"id": i} for i in items])
+    pairs: list[Any] = [item if _ends_in_mapping(item, 2) else (item, {}) for item in items]
+    keys = list({key: None for _, data in pairs for key in data})
+    rows = ((node, *map(data.get, keys)) for node, data in pairs)
+    return from_rows("edges", ["id", *map(str, keys)], rows)
+
+
 def _from_edges(edges: Iterable[Any]) -> Table:
-    """Edge objects, pairs, triples, or mappings with the same keys."""
+    """Edge objects, pairs, triples, mappings, or rows with names. The first few show which."""
     remaining = iter(edges)
     first = list(islice(remaining, SAMPLE_ROWS))
     everything = chain(first, remaining)
     if first and all(isinstance(item, Mapping) for item in first):
-        keys = list({key: None for item in first for key in item})
-        rows = ([item.get(key) for key in keys] for item in everything)
-        return from_rows("edges", list(map(str, keys)), rows)
-    if first and all(map(_has_attributes, first)):
-        if all(map(_has_attributes, listed := list(everything))):
-            return _from_attributes("edges", listed, {})
+        return _from_mappings(edges if isinstance(edges, Collection) else everything)
+    if first and all(map(_is_named_row, first)) and len(first[0]) > 3:
+        return from_query(list(_column_names(first[0])), everything, of_nodes=False)
+    if any(_ends_in_mapping(item, 3) for item in first):
+        listed = list(everything)
+        if all(map(_as_triple, listed)):
+            return _from_attributes("edges", list(map(_with_attributes, listed)), {})
         everything = chain(listed)
+    return _from_tuples(everything)
 
+
+def _from_mappings(items: Iterable[Mapping[Any, Any]]) -> Table:
+    """The keys are the columns. Of a stream, only the first rows can tell them."""
+    remaining = iter(items)
+    first = list(remaining if isinstance(items, Collection) else islice(remaining, SAMPLE_ROWS))
+    keys = {key: None for item in first for key in item}
+    late: set[str] = set()
+
+    def cells(item: Mapping[Any, Any]) -> list[Any]:
+        late.update(map(str, item.keys() - keys.keys()))
+        return [item.get(key) for key in keys]
+
+    table = from_rows("edges", list(map(str, keys)), map(cells, chain(first, remaining)))
+    table.late_columns = late
+    return table
+
+
+def _from_tuples(edges: Iterable[Any]) -> Table:
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
-        numbered = enumerate(everything, 1)
+        numbered = enumerate(edges, 1)
         while chunk := list(islice(numbered, BATCH_ROWS // 5)):
             split = [(row, _as_triple(item), item) for row, item in chunk]
             good = [(row, fields) for row, fields, _ in split if fields]
+            for _, item in chunk:
+                if _ends_in_mapping(item, 3):
+                    table.late_columns.update(map(str, item[2].keys() - {"weight"}))
             reason = "not an edge, (source, target) or (source, target, weight)"
             yield Batch(
                 {place: [fields[place] for _, fields in good] for place in wanted},
@@ -166,11 +217,29 @@ def _from_edges(edges: Iterable[Any]) -> Table:
                 [BadRow(row, reason, shown(item)) for row, fields, item in split if not fields],
             )
 
-    return Table("edges", [*_ENDS, "weight"], [], batches, typed=True, fixed_ends=True, unit="row")
+    table = Table("edges", [*_ENDS, "weight"], [], batches, typed=True, fixed_ends=True, unit="row")
+    return table
 
 
-def _has_attributes(item: Any) -> bool:
-    return isinstance(item, tuple | list) and len(item) == 3 and isinstance(item[2], Mapping)
+def _is_named_row(item: Any) -> bool:
+    """Our `Row`, and those of `sqlite3` and SQLAlchemy. A named tuple is a node or an edge."""
+    return isinstance(item, Sequence) and (hasattr(item, "keys") or hasattr(item, "_mapping"))
+
+
+def _column_names(row: Any) -> Iterable[str]:
+    names: Iterable[str] = getattr(row, "_mapping", row).keys()
+    return names
+
+
+def _ends_in_mapping(item: Any, length: int) -> bool:
+    return isinstance(item, tuple | list) and len(item) == length and isinstance(item[-1], Mapping)
+
+
+def _with_attributes(item: Any) -> Any:
+    if _ends_in_mapping(item, 3):
+        return item
+    *ends, weight = _as_triple(item) or (None,)
+    return *ends, {} if weight == 1 else {"weight": weight}
 
 
 def _as_triple(item: Any) -> tuple[Any, Any, Any] | None:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -17,7 +17,8 @@ class Output:
     """`types` has SQLite's names for the types in each column. `pages()` can be called again.
 
     The columns in `json_columns` hold JSON as text. Where the rows are a graph's edges, `directed`
-    is set, and `nodes()` gives each node with its data.
+    is set, and `nodes()` gives each node with its data. `graph_data` holds the attributes of the
+    graph as a whole, and `weight_name` is the column that its weights were loaded from.
     """
 
     columns: Sequence[str]
@@ -26,6 +27,8 @@ class Output:
     json_columns: tuple[str, ...] = ()
     directed: bool | None = None
     nodes: Callable[[], Iterable[Sequence[Any]]] | None = None
+    graph_data: dict[str, Any] = field(default_factory=dict)
+    weight_name: str | None = None
 
     def rows(self) -> Iterator[Sequence[Any]]:
         return (row for page in self.pages() for row in page)

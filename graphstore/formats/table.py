@@ -70,6 +70,8 @@ class Table:
     declared_rows: int | None = None
     numbered: int | None = None  # The nodes are exactly 1 to this number.
     nodes: list[tuple[Any, dict[str, Any]]] = field(default_factory=list)
+    graph_data: dict[str, Any] = field(default_factory=dict)  # Attributes of the graph as a whole.
+    weight_name: str | None = None  # What the column "weight" was called before it was stored.
 
     passed_over: int = 0
     late_columns: set[str] = field(default_factory=set)

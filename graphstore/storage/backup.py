@@ -16,10 +16,10 @@ from graphstore.storage.failures import translated
 def backup(db: Database, target: str | os.PathLike[str], replace: bool, progress: Progress) -> None:
     path = Path(os.path.realpath(target))
     db.refuse_as_plain_file(path)
-    if db.busy_here:
+    if db.connection.in_transaction:
         raise UsageError("a backup cannot be made inside a transaction")
     # SQLite would replay the old file's log into the new one.
-    if max(files.size_of(path, "-wal"), files.size_of(path, "-journal")) >= 0:
+    if files.has_journal(path):
         raise AlreadyExistsError(
             f"{shown_path(target)} has a journal beside it, and may be in use; pick another name"
         )
@@ -27,7 +27,7 @@ def backup(db: Database, target: str | os.PathLike[str], replace: bool, progress
     def report(_: int, remaining: int, total: int) -> None:
         progress("Copying pages", total - remaining, total)
 
-    with new_file(target, replace) as partial, db.reading():
+    with new_file(target, replace, like=db.path) as partial, db.reading():
         try:
             with closing(files.connect(partial, "mode=rwc")) as copy:
                 copy.execute("PRAGMA journal_mode = OFF")

@@ -5,11 +5,13 @@ Nothing here opens the file with Python: closing such a handle would drop SQLite
 
 import os
 import sqlite3
+from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 from graphstore._messages import shown_path
 from graphstore.errors import FileAccessError, MissingFileError
-from graphstore.storage.failures import damaged, not_sqlite
+from graphstore.storage.failures import code_of, damaged, not_sqlite
 
 
 def size_of(path: Path, suffix: str = "") -> int:
@@ -25,15 +27,35 @@ def is_writable(path: Path) -> bool:
     return all(os.access(part, os.W_OK) for part in (path, path.parent) if size_of(part) >= 0)
 
 
-def fingerprint(path: Path) -> tuple[int, ...]:
-    """Changes when a writer starts on the file, or has been there."""
-    status = path.stat()
-    return status.st_ino, status.st_mtime_ns, status.st_size, size_of(path, "-wal")
+class Fingerprint(NamedTuple):
+    """What every write to a file changes."""
+
+    inode: int
+    changed_at: int  # In nanoseconds.
+    size: int
 
 
-def can_lock(path: Path) -> bool:
-    """Whether a reader can join in SQLite's locking without leaving files that it cannot remove."""
-    return is_writable(path) or max(size_of(path, "-wal"), size_of(path, "-journal")) >= 0
+def fingerprint(path: Path) -> Fingerprint | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return Fingerprint(status.st_ino, status.st_mtime_ns, status.st_size)
+
+
+def has_journal(path: Path) -> bool:
+    """Whether a write-ahead log or a rollback journal lies beside the file."""
+    return max(size_of(path, "-wal"), size_of(path, "-journal")) >= 0
+
+
+def needs_log(path: Path) -> bool:
+    """Whether the file is in write-ahead-log mode, which SQLite cannot open without locks."""
+    try:
+        with closing(connect(path, "mode=ro&nolock=1")) as probe:
+            probe.execute("PRAGMA schema_version").fetchall()
+    except sqlite3.Error as error:
+        return code_of(error) == sqlite3.SQLITE_CANTOPEN
+    return False
 
 
 def connect(path: Path | None, mode: str) -> sqlite3.Connection:

@@ -1,17 +1,18 @@
 """A graph whose nodes and edges are rows."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
-from graphstore._messages import no_such_edge, no_such_node, shown
+from graphstore._messages import no_such_edge, shown
 from graphstore._values import Node, Weight, as_node, precedes
 from graphstore.edges import Edge, _fields
 from graphstore.errors import InvalidTypeError
-from graphstore.graphs import _GraphBase, _new_edge, _parallel_edge
+from graphstore.graphs import ReadableGraph, _GraphBase, _new_edge, _parallel_edge
 from graphstore.storage import registry
+from graphstore.storage.attributes import AttributeCopier, from_json
 from graphstore.storage.database import Database
+from graphstore.storage.lookups import Lookups
 from graphstore.storage.names import decoded, encoded, lookup_key, spelling
 from graphstore.storage.neighbours import Neighbours
 from graphstore.storage.registry import Change, GraphInfo
@@ -20,51 +21,13 @@ from graphstore.storage.scans import has_edge_data, scan_edges, scan_nodes
 if TYPE_CHECKING:
     from graphstore._loading.summary import LoadSummary
 
-_NODE = "n.graph_id = :graph AND n.name = :node"
-_UNDIRECTED = "(SELECT NOT directed FROM _gs_graphs WHERE id = :graph)"
-
-
-def _neighbours(near: str, condition: str) -> str:
-    far = "target" if near == "source" else "source"
-    return f"""
-    SELECT coalesce(o.spelling, o.name), e.weight FROM _gs_nodes n
-    CROSS JOIN _gs_edges e ON e.{near} = n.id CROSS JOIN _gs_nodes o ON o.id = e.{far}
-    WHERE {_NODE} AND {condition}"""
-
-
-def _around(near: str) -> str:
-    """The node itself with no weight, then its neighbours. An undirected edge is stored once."""
-    arms = (_neighbours(end, "1" if end == near else _UNDIRECTED) for end in ("target", "source"))
-    itself = f"SELECT coalesce(n.spelling, n.name), NULL FROM _gs_nodes n WHERE {_NODE}"
-    return " UNION ALL ".join([itself, *arms])
-
-
-def _degree(near: str, far: str) -> str:
-    return f"""
-    SELECT (SELECT count(*) FROM _gs_edges WHERE {near} = n.id)
-      + (SELECT count(*) FROM _gs_edges WHERE {far} = n.id AND {_UNDIRECTED})
-    FROM _gs_nodes n WHERE {_NODE}"""
-
-
-def _between(source: str, target: str) -> str:
-    return f"""
-    SELECT e.source, e.target, e.weight FROM _gs_nodes s CROSS JOIN _gs_nodes t
-    CROSS JOIN _gs_edges e ON e.source = s.id AND e.target = t.id
-    WHERE s.graph_id = :graph AND s.name = {source} AND t.graph_id = :graph AND t.name = {target}"""
-
-
-_OUTEDGES, _INEDGES = _around("source"), _around("target")
-_OUTDEGREE, _INDEGREE = _degree("source", "target"), _degree("target", "source")
-_NODE_ID = f"SELECT n.id FROM _gs_nodes n WHERE {_NODE}"
-_SPELLING = f"SELECT coalesce(n.spelling, n.name) FROM _gs_nodes n WHERE {_NODE}"
-_EDGE = f"{_between(':one', ':other')} UNION ALL {_between(':other', ':one')} AND {_UNDIRECTED}"
-
 
 class SQLiteGraph(_GraphBase):
     """A weighted graph in SQLite, with the interface of `Graph`.
 
     `GraphStore` hands out stored ones. Called directly, this makes a private scratch graph that
-    vanishes with the object; `copy`, `subgraph` and the like return such graphs too.
+    vanishes with the object; `copy`, `subgraph` and the like return such graphs too, with
+    the attributes of the nodes and edges that they keep.
 
     >>> graph = SQLiteGraph(directed=True)
     >>> graph.add_edge(Edge("A", "B", 5))
@@ -87,8 +50,8 @@ class SQLiteGraph(_GraphBase):
         return graph
 
     def _attach(self, db: Database, info: GraphInfo) -> None:
-        self._db, self._id, self._name = db, info.id, info.name
-        self._neighbours = Neighbours(db, info)
+        self._db, self._as_found, self._id, self._name = db, info, info.id, info.name
+        self._lookups, self._neighbours = Lookups(db, info), Neighbours(db, info)
 
     @property
     def name(self) -> str:
@@ -110,55 +73,52 @@ class SQLiteGraph(_GraphBase):
         return self._info().edges
 
     def has_node(self, node: Node) -> bool:
-        return self._node_id(lookup_key(node)) is not None
+        return self._lookups.find_node(node) is not None
 
     def has_edge(self, edge: Any) -> bool:
-        return self._edge_row(edge) is not None
+        return self._lookups.find_edge(*_fields(edge)[:2]) is not None
 
     def weight(self, edge: Any) -> Weight:
-        row = self._edge_row(edge)
-        return 0 if row is None else row[2]
+        row = self._lookups.find_edge(*_fields(edge)[:2])
+        return 0 if row is None else row.weight
 
     def iternodes(self) -> Iterator[Node]:
-        return (decoded(row[0]) for row in scan_nodes(self._db, self._info().id))
+        return (decoded(row[0]) for row in scan_nodes(self._db, self._info()))
 
     def iteredges(self) -> Iterator[Edge]:
-        rows = scan_edges(self._db, self._info().id)
+        rows = scan_edges(self._db, self._info())
         return (Edge(decoded(row[0]), decoded(row[1]), row[2]) for row in rows)
 
     def iteroutedges(self, source: Node) -> Iterator[Edge]:
         if found := self._neighbours.of(source, outward=True):
             node, names, rows = found
             return iter([Edge(node, names[other], weight) for other, weight in rows])
-        (itself, _), *rows = self._at_node(_OUTEDGES, source)
-        node = decoded(itself)
-        return iter([Edge(node, decoded(other), weight) for other, weight in rows])
+        return iter(self._lookups.outedges(source))
 
     def iterinedges(self, source: Node) -> Iterator[Edge]:
         if found := self._neighbours.of(source, outward=False):
             node, names, rows = found
             return iter([Edge(names[other], node, weight) for other, weight in rows])
-        (itself, _), *rows = self._at_node(_INEDGES, source)
-        node = decoded(itself)
-        return iter([Edge(decoded(other), node, weight) for other, weight in rows])
+        return iter(self._lookups.inedges(source))
 
     def outdegree(self, source: Node) -> int:
-        return int(self._at_node(_OUTDEGREE, source)[0][0])
+        return self._lookups.outdegree(source)
 
     def indegree(self, source: Node) -> int:
-        return int(self._at_node(_INDEGREE, source)[0][0])
+        return self._lookups.indegree(source)
 
     def add_node(self, node: Node) -> None:
         node = as_node(node)
         with self._db.writing():
+            graph_id = self._info().id
             added: list[tuple[Any, None]] = []
             self._ensure(node, added)
             if added:
-                registry.record(self._db, self._info().id, Change(nodes=1), added)
+                registry.record(self._db, graph_id, Change(nodes=1), added)
 
     def del_node(self, node: Node) -> None:
         with self._db.writing():
-            at = {"id": self._at_node(_NODE_ID, node)[0][0]}
+            at = {"id": self._lookups.node(node).id}
             counts = self._db.rows(
                 """SELECT count(*), total(weight < 0), total(typeof(weight) = 'real')
                    FROM _gs_edges WHERE source = :id OR target = :id""",
@@ -193,8 +153,9 @@ class SQLiteGraph(_GraphBase):
     def del_edge(self, edge: Any) -> None:
         source, target, _ = _fields(edge)
         with self._db.writing():
-            row = self._edge_row(edge)
+            row = self._lookups.find_edge(source, target)
             if row is None:
+                self._info()  # If the whole graph is gone, say that.
                 raise no_such_edge(source, target)
             for table in ("_gs_edges", "_gs_edge_data"):
                 self._db.rows(f"DELETE FROM {table} WHERE source = ? AND target = ?", row[:2])
@@ -206,16 +167,42 @@ class SQLiteGraph(_GraphBase):
         with self._db.writing():
             yield self
 
+    def copy(self) -> Self:
+        with self._db.reading():
+            return self._lend_attributes(super().copy())
+
+    def transpose(self) -> Self:
+        with self._db.reading():
+            return self._lend_attributes(super().transpose(), reverse=True)
+
+    def complement(self) -> Self:
+        with self._db.reading():
+            return self._lend_attributes(super().complement())
+
+    def subgraph(self, nodes: Iterable[Node]) -> Self:
+        kept = list(nodes)
+        with self._db.reading():
+            return self._lend_attributes(super().subgraph(kept))
+
+    def add_graph(self, other: ReadableGraph) -> None:
+        with self._db.writing():
+            super().add_graph(other)
+            if isinstance(other, SQLiteGraph):
+                copier = AttributeCopier(self._db, self._info(), other._db, other._info())
+                copier.nodes(other)
+                copier.new_edges((edge.source, edge.target) for edge in other.iteredges())
+
     def to_networkx(self) -> Any:
         """A `networkx.Graph` or `DiGraph`, with the weights and the stored attributes."""
         with self._db.reading():
-            graph, graph_id = super().to_networkx(), self._info().id
-            for node, data, _ in scan_nodes(self._db, graph_id):
-                graph.nodes[decoded(node)].update(json.loads(data or "{}"))
-            if has_edge_data(self._db, graph_id):
-                for source, target, weight, data, *_ in scan_edges(self._db, graph_id, True):
+            graph, info = super().to_networkx(), self._info()
+            graph.graph.update(from_json(info.data))
+            for node, data, _ in scan_nodes(self._db, info):
+                graph.nodes[decoded(node)].update(from_json(data))
+            if has_edge_data(self._db, info):
+                for source, target, weight, data, *_ in scan_edges(self._db, info, True):
                     attributes = graph.edges[decoded(source), decoded(target)]
-                    attributes.update(json.loads(data or "{}"), weight=weight)
+                    attributes.update(from_json(data), weight=weight)
         return graph
 
     def to_scipy(self) -> Any:
@@ -243,34 +230,20 @@ class SQLiteGraph(_GraphBase):
         return info.negative, info.floats
 
     def _info(self) -> GraphInfo:
-        return registry.current(self._db, self._id, self._name)
+        return registry.current(self._db, self._as_found)
 
-    def _at_node(self, query: str, node: Node) -> list[Any]:
-        rows = self._db.rows(query, {"graph": self._id, "node": lookup_key(node)})
-        if not rows:
-            self._info()
-            raise no_such_node(node)
-        return rows
-
-    def _spelled(self, node: Node) -> Node:
-        """The stored node that equals this one: 1.0 for 1, if that is how it was added."""
-        return decoded(self._at_node(_SPELLING, node)[0][0])
-
-    def _node_id(self, key: Any) -> int | None:
-        found: int | None = self._db.value(_NODE_ID, {"graph": self._id, "node": key})
-        return found
-
-    def _edge_row(self, edge: Any) -> tuple[int, int, Weight] | None:
-        source, target, _ = _fields(edge)
-        ends = {"graph": self._id, "one": lookup_key(source), "other": lookup_key(target)}
-        rows = self._db.rows(_EDGE, ends)
-        return rows[0] if rows else None
+    def _lend_attributes(self, derived: Self, reverse: bool = False) -> Self:
+        with derived._db.writing():
+            copier = AttributeCopier(derived._db, derived._info(), self._db, self._info())
+            copier.origin()
+            copier.nodes(derived)
+            copier.new_edges(((edge.source, edge.target) for edge in derived.iteredges()), reverse)
+        return derived
 
     def _ensure(self, node: Node, added: list[tuple[Any, None]]) -> int | None:
+        if found := self._lookups.find_node(node):
+            return found.id
         key = encoded(node)
-        found = self._node_id(key)
-        if found is not None:
-            return found
         added.append((key, None))
         insert = "INSERT INTO _gs_nodes (graph_id, name, spelling) VALUES (?, ?, ?)"
         return self._db.start(insert, (self._id, key, spelling(node))).lastrowid

@@ -1,6 +1,5 @@
 """Writing a load's nodes, edges and notes into a graph, inside the load's transaction."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ from graphstore._threads import ahead, beside
 from graphstore.kernels.arrays import Array, objects
 from graphstore.kernels.sorting import stable_order
 from graphstore.storage import bulk, indexes, registry, snapshots
+from graphstore.storage.attributes import as_json, from_json
 from graphstore.storage.database import Database
 from graphstore.storage.names import spelling
 from graphstore.storage.node_table import NodeTable
@@ -88,7 +88,7 @@ class GraphWriter:
             row_id = int(self._ids[number])
             if row_id < first:
                 stored = db.value("SELECT data FROM _gs_nodes WHERE id = ?", [row_id])
-                values = json.loads(stored or "{}") | values
+                values = from_json(stored) | values
             db.rows("UPDATE _gs_nodes SET data = ? WHERE id = ?", [as_json(values), row_id])
         self._touch(np.union1d(new, np.array(list(data), np.int64)) if data else new)
 
@@ -142,7 +142,7 @@ class GraphWriter:
         registry.record(db, info.id, Change(*self._counts.tolist()), self._touched or ())
         if merged_by and info.merged_by in (None, "sum"):
             db.rows("UPDATE _gs_graphs SET merged_by = ? WHERE id = ?", [merged_by, info.id])
-        info = registry.current(db, info.id, info.name)
+        info = registry.current(db, info)
         if self._snapshot is not None:
             self._snapshot.finish(info)
         elif self._touched is None:
@@ -156,6 +156,8 @@ class GraphWriter:
         if batch.notes is not None:
             self.add_notes(batch.notes)
         if edges.data is not None:
+            if batch.replaces is not None:
+                self._delete_data(batch.replaces)
             some = edges.where(edges.data.astype(bool))
             self._replace("_gs_edge_data", [ids[some.sources], ids[some.targets], some.data])
         if edges.weights.dtype == object:
@@ -224,13 +226,11 @@ class GraphWriter:
         for sql, values in bulk.statements(self._db, query, columns):
             yield from self._db.rows(sql, values)
 
+    def _delete_data(self, edges: Edges) -> None:
+        delete = "DELETE FROM _gs_edge_data WHERE source = ? AND target = ?"
+        for ends in np.stack([self._ids[edges.sources], self._ids[edges.targets]], 1).tolist():
+            self._db.start(delete, ends)
+
     def _replace(self, table: str, columns: Sequence[Any]) -> None:
         for sql, values in bulk.statements(self._db, f"REPLACE INTO {table} VALUES {{}}", columns):
             self._db.start(sql, values)
-
-
-def as_json(values: dict[str, Any]) -> str | None:
-    if not values:
-        return None
-    text = json.dumps(values, ensure_ascii=False, separators=(",", ":"))
-    return text.encode(errors="backslashreplace").decode()

@@ -8,7 +8,7 @@ from typing import Any
 VERSION_TABLE = "_gs_version"
 
 # Every revision in migrations/, oldest first, so that opening a store need not import Alembic.
-REVISIONS = ["0001"]
+REVISIONS = ["0001", "0002"]
 
 _one_at_a_time = threading.Lock()  # Alembic keeps its context in module globals.
 

@@ -81,6 +81,11 @@ def lookup_key(value: object) -> Any:
         return None
 
 
+def quoted(name: str) -> str:
+    """The name of a table or a column, as SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 def _with_whole_floats_as_ints(node: Node) -> Node:
     if isinstance(node, tuple):
         return tuple(map(_with_whole_floats_as_ints, node))

@@ -60,10 +60,12 @@ class Neighbours:
         if self._calls % _CALLS_PER_CHECK:
             return
         with self._db.reading():
-            info = registry.current(self._db, self._info.id, self._info.name)
+            info = registry.current(self._db, self._info)
             if info.stamp != self._info.stamp:
                 self._info, self._calls = info, 0
-            elif info.nodes <= min(self._calls * _NODES_PER_CALL, _MOST_NODES):
-                query = "SELECT id, coalesce(spelling, name) FROM _gs_nodes WHERE graph_id = ?"
-                names = {row_id: decoded(name) for row_id, name in self._db.start(query, [info.id])}
-                self._known = _Known(info, names, {name: row_id for row_id, name in names.items()})
+                return
+            if info.nodes > min(self._calls * _NODES_PER_CALL, _MOST_NODES):
+                return
+            query = "SELECT id, coalesce(spelling, name) FROM _gs_nodes WHERE graph_id = ?"
+            names = {row_id: decoded(name) for row_id, name in self._db.start(query, [info.id])}
+        self._known = _Known(info, names, {name: row_id for row_id, name in names.items()})

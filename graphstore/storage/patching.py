@@ -8,7 +8,7 @@ from graphstore._values import precedes, sorted_nodes
 from graphstore.kernels.arrays import Array, Csr, objects, offsets_of
 from graphstore.kernels.sorting import stable_order
 from graphstore.storage.database import Database
-from graphstore.storage.graph import SQLiteGraph
+from graphstore.storage.lookups import Lookups
 from graphstore.storage.names import decoded
 from graphstore.storage.node_table import NodeTable, name_array
 from graphstore.storage.rebuild import for_kernels
@@ -34,15 +34,15 @@ def patched(
     db: Database, info: GraphInfo, nodes: NodeTable, edges: Csr, changes: list[Any]
 ) -> tuple[NodeTable, Csr]:
     """Take whatever was touched out of the arrays, and put in what the rows now say of it."""
-    graph = SQLiteGraph._stored(db, info)
+    rows = Lookups(db, info)
     touched_nodes = [source for source, target in changes if target is None]
     pairs = [(source, target) for source, target in changes if target is not None]
     if not info.directed:
         pairs = [pair if precedes(*pair) else pair[::-1] for pair in pairs]
-    fresh = {pair: graph.weight(pair) for pair in pairs if graph.has_edge(pair)}
-    present = [graph._spelled(node) for node in touched_nodes if graph.has_node(node)]
+    fresh = {pair: found.weight for pair in pairs if (found := rows.find_edge(*pair))}
+    present = [decoded(row.spelling) for node in touched_nodes if (row := rows.find_node(node))]
     for node in present:
-        for edge in (*graph.iteroutedges(node), *graph.iterinedges(node)):
+        for edge in (*rows.outedges(node), *rows.inedges(node)):
             if info.directed or precedes(edge.source, edge.target):
                 fresh[edge.source, edge.target] = edge.weight
 

@@ -1,7 +1,7 @@
 """The list of graphs: names, counts and revisions."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from graphstore._messages import shown, suggestion
 from graphstore.errors import AlreadyExistsError, GraphNotFoundError, InvalidTypeError, UsageError
@@ -15,10 +15,11 @@ MAX_LOGGED_CHANGES = 10_000
 
 
 class GraphInfo(NamedTuple):
-    """A row of `_gs_graphs`.
+    """A row of `_gs_graphs`. The fields with defaults are those that the first format lacks.
 
-    A rollback can bring a revision number round again, so what is cached in memory goes by
-    `stamp`, a random number that every change draws anew.
+    After a rollback, SQLite hands the same ids and revisions out again. So whatever is kept in
+    memory goes by random numbers: `token` is drawn when the graph is created, `revision_token`
+    with each revision, and `stamp` whenever a router must look again.
     """
 
     id: int
@@ -31,6 +32,34 @@ class GraphInfo(NamedTuple):
     revision: int
     stamp: int
     merged_by: str | None
+    token: int | None = None
+    revision_token: int | None = None
+    rule: str | None = None
+    weight_name: str | None = None
+    data: str | None = None
+
+    @classmethod
+    def of(cls, row: tuple[Any, ...]) -> Self:
+        return cls(*row[: len(cls._fields)])
+
+    @property
+    def sql_id(self) -> str:
+        """SQL for this graph's id. It is NULL once the graph is gone, whoever has the id then."""
+        if self.token is None:
+            return str(self.id)
+        return f"(SELECT id FROM _gs_graphs WHERE id = {self.id} AND token = {self.token})"
+
+
+class Origin(NamedTuple):
+    """What a graph remembers of its first load.
+
+    `rule` merged its repeated edges, `weight_name` is the column that gave the weights, and `data`
+    is JSON of the attributes of the graph as a whole.
+    """
+
+    rule: str | None
+    weight_name: str | None
+    data: str | None
 
 
 class Change(NamedTuple):
@@ -42,10 +71,7 @@ class Change(NamedTuple):
     floats: int = 0
 
 
-_SELECT = """
-SELECT id, name, directed, node_count, edge_count, negative_count, float_count, revision, stamp,
-  merged_by
-FROM _gs_graphs"""
+_SELECT = "SELECT * FROM _gs_graphs"
 
 
 def check_name(name: str, what: str) -> None:
@@ -59,13 +85,13 @@ def check_name(name: str, what: str) -> None:
 
 
 def everything(db: Database) -> list[GraphInfo]:
-    return [GraphInfo(*row) for row in db.rows(f"{_SELECT} ORDER BY name")]
+    return [GraphInfo.of(row) for row in db.rows(f"{_SELECT} ORDER BY name")]
 
 
 def find(db: Database, name: str) -> GraphInfo | None:
     check_name(name, "graph")
     rows = db.rows(f"{_SELECT} WHERE name = ?", [name])
-    return GraphInfo(*rows[0]) if rows else None
+    return GraphInfo.of(rows[0]) if rows else None
 
 
 def named(db: Database, name: str) -> GraphInfo:
@@ -76,12 +102,18 @@ def named(db: Database, name: str) -> GraphInfo:
     return info
 
 
-def current(db: Database, graph_id: int, name: str) -> GraphInfo:
+def current(db: Database, info: GraphInfo) -> GraphInfo:
     """The present state of a graph that was found earlier."""
-    rows = db.rows(f"{_SELECT} WHERE id = ? AND name = ?", [graph_id, name])
+    rows = db.rows(f"{_SELECT} WHERE id = {info.sql_id}")
     if not rows:
-        raise GraphNotFoundError(f"graph {shown(name)} has been dropped")
-    return GraphInfo(*rows[0])
+        raise GraphNotFoundError(f"graph {shown(info.name)} has been dropped, or rolled back")
+    return GraphInfo.of(rows[0])
+
+
+def has_revision(db: Database, graph_id: int, revision_token: int | None) -> bool:
+    """Whether the graph is exactly as it was when it had this token."""
+    query = "SELECT 1 FROM _gs_graphs WHERE id = ? AND revision_token = ?"
+    return bool(db.rows(query, [graph_id, revision_token]))
 
 
 def stamp_of(db: Database, name: str) -> int | None:
@@ -96,7 +128,7 @@ def name_taken(name: str) -> AlreadyExistsError:
 
 
 def next_id(db: Database, counter: str) -> int:
-    """An id that was never committed before, so that no old handle finds a new graph or result."""
+    """An id above all that were ever committed, so that new rows go at the end of each table."""
     db.rows("INSERT OR IGNORE INTO _gs_counters VALUES (?, 0)", [counter])
     db.rows("UPDATE _gs_counters SET value = value + 1 WHERE name = ?", [counter])
     return int(db.value("SELECT value FROM _gs_counters WHERE name = ?", [counter]))
@@ -107,11 +139,16 @@ def create(db: Database, name: str, directed: bool) -> GraphInfo:
         raise name_taken(name)
     db.rows(
         """INSERT INTO _gs_graphs (id, name, directed, node_count, edge_count, negative_count,
-             float_count, revision, stamp)
-           VALUES (?, ?, ?, 0, 0, 0, 0, 0, random())""",
+             float_count, revision, stamp, token, revision_token)
+           VALUES (?, ?, ?, 0, 0, 0, 0, 0, random(), random(), random())""",
         [next_id(db, "graph"), name, bool(directed)],
     )
     return named(db, name)
+
+
+def set_origin(db: Database, graph_id: int, origin: Origin) -> None:
+    update = "UPDATE _gs_graphs SET rule = ?, weight_name = ?, data = ? WHERE id = ?"
+    db.rows(update, [*origin, graph_id])
 
 
 def copy_heading(db: Database, info: GraphInfo) -> None:
@@ -126,7 +163,7 @@ def record(
     db.rows(
         """UPDATE _gs_graphs SET node_count = node_count + ?, edge_count = edge_count + ?,
              negative_count = negative_count + ?, float_count = float_count + ?,
-             revision = revision + 1, stamp = random()
+             revision = revision + 1, revision_token = random(), stamp = random()
            WHERE id = ?""",
         [*change, graph_id],
     )

@@ -26,7 +26,7 @@ def clear(db: Database, info: GraphInfo, directed: bool) -> None:
     db.rows("DELETE FROM _gs_caches WHERE graph_id = ? AND kind = 'snapshot'", owner)
     db.rows(
         """UPDATE _gs_graphs SET directed = ?, node_count = 0, edge_count = 0, negative_count = 0,
-             float_count = 0, merged_by = NULL
+             float_count = 0, merged_by = NULL, rule = NULL, weight_name = NULL, data = NULL
            WHERE id = ?""",
         [directed, info.id],
     )
@@ -46,5 +46,6 @@ def drop(db: Database, info: GraphInfo) -> int:
 def vacuum(db: Database) -> None:
     """Rewrite the file without its free pages. This one runs outside a transaction."""
     db.require_writable()
+    db.free_for_writing()
     db.rows("VACUUM")
     db.rows("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -52,10 +52,10 @@ def write(
     result_id = registry.next_id(db, "result")
     created_at = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     db.rows(
-        f"""INSERT INTO _gs_results
-              (id, name, graph_id, revision, created_at, {", ".join(Heading._fields)})
-            VALUES (?, ?, ?, ?, ?{", ?" * len(heading)})""",
-        [result_id, name, graph.id, graph.revision, created_at, *heading],
+        f"""INSERT INTO _gs_results (token, id, name, graph_id, revision, revision_token,
+              created_at, {", ".join(Heading._fields)})
+            VALUES (random(), ?, ?, ?, ?, ?, ?{", ?" * len(heading)})""",
+        [result_id, name, graph.id, graph.revision, graph.revision_token, created_at, *heading],
     )
 
     def reported() -> Iterator[Rows]:

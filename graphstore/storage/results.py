@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from graphstore._messages import shown, suggestion
-from graphstore.errors import AlreadyExistsError, ResultNotFoundError
-from graphstore.storage import indexes
+from graphstore.errors import AlreadyExistsError, GraphNotFoundError, ResultNotFoundError
+from graphstore.storage import indexes, registry
 from graphstore.storage.database import Database
-from graphstore.storage.registry import check_name
+from graphstore.storage.registry import GraphInfo, check_name
 from graphstore.storage.scans import LOWEST, PAGE
 
 DISTANCES = "gs_distances"
@@ -24,7 +24,7 @@ COLUMNS = {
 
 
 class ResultInfo(NamedTuple):
-    """A row of `gs_results`, and two ids."""
+    """A row of `gs_results`, with the ids and tokens that `registry.GraphInfo` explains."""
 
     result: str
     graph: str
@@ -39,14 +39,18 @@ class ResultInfo(NamedTuple):
     created_at: str
     seconds: float
     id: int
+    token: int
     graph_id: int
+    graph_token: int
+    revision_token: int | None
 
 
-PUBLIC_FIELDS = ResultInfo._fields[:-2]
+PUBLIC_FIELDS = ResultInfo._fields[: ResultInfo._fields.index("id")]
 
 _SELECT = f"""
-SELECT {", ".join(f"v.{field}" for field in PUBLIC_FIELDS)}, r.id, r.graph_id
-FROM _gs_results r JOIN gs_results v ON v.result = r.name"""
+SELECT {", ".join(f"v.{field}" for field in PUBLIC_FIELDS)},
+  r.id, r.token, g.id, g.token, r.revision_token
+FROM _gs_results r JOIN gs_results v ON v.result = r.name JOIN _gs_graphs g ON g.id = r.graph_id"""
 
 
 def everything(db: Database) -> list[ResultInfo]:
@@ -70,9 +74,22 @@ def named(db: Database, name: str) -> ResultInfo:
 def current(db: Database, info: ResultInfo) -> ResultInfo:
     """The present state of a result that was found earlier."""
     now = find(db, info.result)
-    if now is None or now.id != info.id:
-        raise ResultNotFoundError(f"result {shown(info.result)} has been dropped or replaced")
+    if now is None or now.token != info.token:
+        raise ResultNotFoundError(
+            f"result {shown(info.result)} has been dropped, replaced or rolled back"
+        )
     return now
+
+
+def graph_of(db: Database, info: ResultInfo) -> GraphInfo:
+    """The present state of the result's own graph, and never another of the same name."""
+    graph = registry.find(db, info.graph)
+    if graph is None or graph.token != info.graph_token:
+        raise GraphNotFoundError(
+            f"graph {shown(info.graph)} of result {shown(info.result)} has been dropped, "
+            "or rolled back"
+        )
+    return graph
 
 
 def refuse_taken(db: Database, name: str) -> None:

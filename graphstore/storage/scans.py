@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from graphstore.storage import registry
 from graphstore.storage.database import Database
+from graphstore.storage.registry import GraphInfo
 
 PAGE = 2000
 LOWEST = float("-inf")  # No SQLite value but NULL sorts below it.
@@ -21,21 +23,21 @@ WHERE s.graph_id = ? AND {} ORDER BY s.name, e.target LIMIT {}"""
 _DATA = "(SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target)"
 
 
-def scan_nodes(db: Database, graph_id: int) -> Iterator[Any]:
+def scan_nodes(db: Database, info: GraphInfo) -> Iterator[Any]:
     """Rows that start with a node's stored form and its data."""
-    rows = db.rows(_NODES.format(">=", PAGE), (graph_id, LOWEST))
+    rows = _page(db, info, _NODES.format(">=", PAGE), LOWEST)
     yield from rows
     while len(rows) == PAGE:
-        rows = db.rows(_NODES.format(">", PAGE), (graph_id, rows[-1][-1]))
+        rows = _page(db, info, _NODES.format(">", PAGE), rows[-1][-1])
         yield from rows
 
 
-def scan_edges(db: Database, graph_id: int, with_data: bool = False) -> Iterator[Any]:
+def scan_edges(db: Database, info: GraphInfo, with_data: bool = False) -> Iterator[Any]:
     """Rows that start with an edge's stored ends, its weight and, if asked for, its data."""
 
     def page(condition: str, *after: Any) -> list[Any]:
         query = _EDGES.format(_DATA if with_data else "NULL", condition, PAGE)
-        return db.rows(query, (graph_id, *after))
+        return _page(db, info, query, *after)
 
     rows = page("s.name >= ?", LOWEST)
     yield from rows
@@ -45,6 +47,12 @@ def scan_edges(db: Database, graph_id: int, with_data: bool = False) -> Iterator
         if len(rows) < PAGE:
             rows += page("s.name > ?", source)
         yield from rows
+
+
+def _page(db: Database, info: GraphInfo, query: str, *after: Any) -> list[Any]:
+    """Between two pages, the graph may have gone and left its id to another."""
+    with db.reading():
+        return db.rows(query, (registry.current(db, info).id, *after))
 
 
 def name_type(db: Database, graph_id: int) -> str | None:
@@ -65,10 +73,21 @@ def name_types(db: Database, graph_id: int) -> set[str]:
     return {row[0] for row in db.rows(query, [graph_id])}
 
 
-def has_edge_data(db: Database, graph_id: int) -> bool:
+def has_node_data(db: Database, info: GraphInfo) -> bool:
+    query = "SELECT 1 FROM _gs_nodes WHERE graph_id = ? AND data NOT NULL LIMIT 1"
+    return bool(db.rows(query, [info.id]))
+
+
+def has_edge_data(db: Database, info: GraphInfo) -> bool:
     query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id
                WHERE n.graph_id = ? LIMIT 1"""
-    return bool(db.rows("SELECT 1 FROM _gs_edge_data LIMIT 1") and db.rows(query, [graph_id]))
+    return bool(db.rows("SELECT 1 FROM _gs_edge_data LIMIT 1") and db.rows(query, [info.id]))
+
+
+def has_edge_attribute(db: Database, info: GraphInfo, name: str) -> bool:
+    query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id,
+               json_each(d.data) a WHERE n.graph_id = ? AND a.key = ? LIMIT 1"""
+    return bool(db.rows(query, [info.id, name]))
 
 
 def lone_nodes(db: Database, graph_id: int) -> tuple[int, Any]:

@@ -12,6 +12,8 @@ from sqlalchemy.dialects import sqlite
 from sqlalchemy.schema import CreateIndex, CreateTable
 from sqlalchemy.types import UserDefinedType
 
+from graphstore.storage.migrate import REVISIONS, VERSION_TABLE
+
 metadata = MetaData()
 
 
@@ -50,6 +52,11 @@ Table(
     _required("revision"),
     _required("stamp"),
     Column("merged_by", Text),
+    Column("token", Integer),
+    Column("revision_token", Integer),
+    Column("rule", Text),
+    Column("weight_name", Text),
+    Column("data", Text),
     Index("_gs_graphs_by_name", "name", unique=True),
 )
 Table(
@@ -135,6 +142,8 @@ Table(
     _required("created_at", Text),
     _required("seconds", Float),
     _required("request", Text),
+    Column("token", Integer),
+    Column("revision_token", Integer),
     Index("_gs_results_by_name", "name", unique=True),
     Index("_gs_results_by_graph", "graph_id"),
 )
@@ -231,4 +240,6 @@ def script() -> str:
         parts: list[Any] = [CreateTable(table), *map(CreateIndex, table.indexes)]
         statements += [part.compile(dialect=sqlite.dialect()) for part in parts]
     statements += [f"CREATE VIEW {name} AS {select}" for name, select in VIEWS.items()]
+    statements.append(f"CREATE TABLE {VERSION_TABLE} (version_num VARCHAR(32) NOT NULL)")
+    statements.append(f"INSERT INTO {VERSION_TABLE} VALUES ('{REVISIONS[-1]}')")
     return ";\n".join(map(str, statements))

@@ -156,6 +156,6 @@ def save_if_easy(db: Database, snapshot: Snapshot) -> None:
         info = snapshot.info
         with suppress(StoreBusyError, FileAccessError, GraphNotFoundError), db.impatient():
             with db.writing():
-                if registry.current(db, info.id, info.name).stamp == info.stamp:
+                if registry.current(db, info).stamp == info.stamp:
                     write(db, snapshot)
             snapshot.unsaved = False

@@ -45,14 +45,29 @@ JOINS = [
 ]
 
 
-@pytest.fixture(params=[False, True], ids=["plain", "analysed"])
-def filled(request):
+def fill(nodes):
     with GraphStore("s.db") as store:
-        store.generate("g", "grid", 2500)
-        store.run("g", "sssp", source=0, name="sssp")
+        store.generate("g", "grid", nodes, replace=True)
+        store.run("g", "sssp", source=0, name="sssp", replace=True)
         for name in ("mst", "components", "matching"):
-            store.run("g", name, name=name)
-    if request.param:
+            store.run("g", name, name=name, replace=True)
+
+
+def assert_ends_within(connection, queries, steps):
+    for query in queries:
+        connection.execute("SELECT * FROM gs_graphs").fetchall()
+        connection.set_progress_handler(lambda: True, steps)  # That stops it.
+        assert connection.execute(f"SELECT count(*) FROM {query}").fetchall()
+        connection.set_progress_handler(None, 0)
+
+
+@pytest.fixture(params=["plain", "analysed", "analysed while it was tiny"])
+def filled(request):
+    if request.param == "analysed while it was tiny":
+        fill(2)
+        raw("ANALYZE")
+    fill(2500)
+    if request.param == "analysed":
         raw("ANALYZE")
     with GraphStore("s.db") as store:
         yield store
@@ -87,8 +102,14 @@ def test_a_long_walk_stops_asking_for_names_but_sees_every_change(filled):
 
 @pytest.mark.parametrize(("queries", "limit"), [(LOOK_UPS, 1000), (JOINS, 400_000)])
 def test_in_the_views_look_ups_are_short_and_joins_linear(filled, queries, limit):
-    for query in queries:
-        with closing(sqlite3.connect("s.db")) as connection:
-            connection.execute("SELECT * FROM gs_graphs").fetchall()
-            connection.set_progress_handler(lambda: True, limit)  # Stops it after so many steps.
-            assert connection.execute(f"SELECT count(*) FROM {query}").fetchall()
+    with closing(sqlite3.connect("s.db")) as connection:
+        assert_ends_within(connection, queries, limit)
+
+
+def test_an_open_connection_forgets_outdated_statistics_too():
+    fill(2)
+    with closing(sqlite3.connect("s.db")) as connection:
+        connection.execute("ANALYZE")
+        fill(2500)
+        assert_ends_within(connection, LOOK_UPS, 1000)
+        assert_ends_within(connection, JOINS, 400_000)

@@ -199,3 +199,17 @@ def test_sqlites_own_page_limit(disk):
     with closing(sqlite3.connect("s.db")) as other:
         assert other.execute("SELECT source, target FROM gs_edges").fetchall() == [(1, 2)]
     assert disk.check() == []
+
+
+def test_a_backup_is_as_private_as_its_store(disk):
+    disk.generate("g", "path", 100)
+    os.chmod("s.db", 0o600)
+    Path("old.db").touch(0o644)
+    modes = set()
+
+    def watch(stage, done, total):
+        modes.update(path.stat().st_mode & 0o777 for path in Path().glob(".*.partial"))
+
+    disk.backup("new.db", progress=watch)
+    disk.backup("old.db", replace=True, progress=watch)
+    assert modes | {os.stat(name).st_mode & 0o777 for name in ("new.db", "old.db")} == {0o600}

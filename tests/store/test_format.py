@@ -20,7 +20,7 @@ from graphstore.storage import migrate, schema
 
 def test_migrations_build_the_declared_schema(disk, store):
     def objects(opened):
-        rows = opened.sql("SELECT name, sql FROM sqlite_master WHERE name <> '_gs_version'")
+        rows = opened.sql("SELECT name, sql FROM sqlite_master")
         return {name: re.sub(r'[\s"]', "", sql) for name, sql in rows}
 
     assert objects(disk) == objects(store)

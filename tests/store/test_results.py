@@ -3,6 +3,7 @@
 import json
 import pickle
 
+import pandas as pd
 import pytest
 from support import ENGINES, needs_kernels, raw, write
 
@@ -175,3 +176,17 @@ def test_no_path_is_told_from_a_slip(store):
         result.path("a", "b")
     with pytest.raises(ValueError, match="negative"):
         store.run("g", "sssp", source="a", cutoff=-1)
+
+
+def test_data_frames_take_the_names_of_the_columns(store):
+    store.load("g", EDGES)
+    rows = store.sql("SELECT source, weight + 1 FROM gs_edges")
+    assert pd.DataFrame(rows).to_dict("list") == {"source": ["a", "b"], "weight + 1": [3, 4]}
+    assert list(pd.DataFrame(store.run("g", "scc").rows())) == ["node", "value"]
+
+
+def test_a_graph_that_is_not_stored_gets_advice_that_works(store):
+    reverse = store.load("g", EDGES).transpose()
+    with pytest.raises(ValueError, match=r"store\.load\(name, graph\) stores it"):
+        store.run(reverse, "sssp", source="c")
+    assert store.run(store.load("back", reverse), "sssp", source="c").row_count == 3
