@@ -3,7 +3,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard graphstore/kernels/*.p[xy][dx] graphstore/kernels/*.h)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard graphstore/_kernels/*.p[xy][dx] graphstore/_kernels/*.h)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 # Some tools start others by name: cython-lint starts pycodestyle.
@@ -21,7 +21,7 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(WITH_BIN) cython-lint graphstore/kernels
+	$(WITH_BIN) cython-lint graphstore/_kernels
 	$(BIN)/lint-imports
 
 bench: $(VENV)/installed-bench
@@ -36,15 +36,15 @@ sanitize: $(VENV)/installed-test
 	  $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
 	cd build/asan && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 	  LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so)" \
-	  $(abspath $(BIN))/python -m pytest tests/algorithms tests/routing tests/safety/test_damage.py \
-	  --ignore=tests/routing/test_cluster.py --numprocesses=auto --maxprocesses=4
+	  $(abspath $(BIN))/python -m pytest tests/algorithms tests/kernels tests/routing \
+	  tests/storage/snapshots --numprocesses=auto --maxprocesses=4
 
 # The generated parts of the manual.
 docs: $(VENV)/installed-test
 	$(BIN)/python docs/generate.py
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info graphstore/kernels/*.so
+	rm -rf $(VENV) build dist *.egg-info graphstore/_kernels/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

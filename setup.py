@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 sanitize = os.environ.get("GRAPHSTORE_SANITIZE") == "1"
@@ -37,17 +37,22 @@ class BuildKernels(build_ext):
 
 
 setup(
+    packages=[
+        *find_packages(include=["graphstore", "graphstore.*"]),
+        "graphstore.migrations",
+        "graphstore.migrations.versions",
+    ],
     ext_modules=[
         Extension(
-            f"graphstore.kernels.{source.stem}",
+            f"graphstore._kernels.{source.stem}",
             [source.as_posix()],
-            include_dirs=["graphstore/kernels"],
-            depends=["graphstore/kernels/portable.h"],
+            include_dirs=["graphstore/_kernels"],
+            depends=["graphstore/_kernels/portable.h"],
             extra_compile_args=flags,
             extra_link_args=flags if sanitize else [],
             optional=os.environ.get("GRAPHSTORE_REQUIRE_KERNELS") != "1",
         )
-        for source in sorted(Path("graphstore/kernels").glob("*.pyx"))
+        for source in sorted(Path("graphstore/_kernels").glob("*.pyx"))
     ],
     cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -16,9 +16,10 @@ from scipy.sparse import csgraph
 from benchmarks.inputs import Edges, Inputs, grid, skewed, weighted
 from benchmarks.measure import Figure, Run, agree, call, compared, in_turn
 from graphstore import GraphStore
-from graphstore.kernels import paths, structure
-from graphstore.kernels.arrays import ArrayGraph
-from graphstore.storage import registry, snapshots
+from graphstore._kernels import paths, structure
+from graphstore._kernels.arrays import ArrayGraph
+from graphstore._storage.graphs import registry
+from graphstore._storage.snapshots import snapshots
 
 _FIRST = np.zeros(1, np.int32)
 Rivals = dict[str, Callable[[], Any]]
@@ -52,7 +53,7 @@ def race(work: str, rivals: Rivals, digest: Callable[[Any], Any] = float) -> Fig
 def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
     ours, matrix = arrays_of(edges), edges.matrix()
     rivals: Rivals = {
-        "ours": lambda: paths.Dijkstra(ours()).tree(_FIRST).distances,
+        "ours": lambda: paths.DijkstraKernel(ours()).tree(_FIRST).distances,
         "SciPy": lambda: csgraph.dijkstra(matrix, indices=0, return_predecessors=True)[0],
     }
     if everyone:
@@ -91,7 +92,7 @@ def traversals(edges: Edges, shape: str) -> Iterator[Figure]:
         title = name.capitalize().replace("_", " ")
         yield race(f"{title}: {shape}", rivals, lambda labels: len(np.unique(labels)))
     rivals = {
-        "ours": lambda: paths.BreadthFirst(ours()).tree(_FIRST).targets,
+        "ours": lambda: paths.BreadthFirstKernel(ours()).tree(_FIRST).targets,
         "SciPy": lambda: csgraph.breadth_first_order(matrix, 0)[0],
         "igraph": lambda: theirs.bfs(0)[0],
     }

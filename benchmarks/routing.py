@@ -16,7 +16,7 @@ from scipy.sparse import csgraph
 from benchmarks.inputs import Inputs, roads
 from benchmarks.measure import Figure, Run, agree, compared, in_turn, remove
 from graphstore import GraphStore
-from graphstore._problems import arguments, running
+from graphstore._runs import arguments, running
 
 _SCIPY = "one SciPy Dijkstra"
 

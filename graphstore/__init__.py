@@ -11,14 +11,14 @@ from graphstore.errors import GraphStoreError, NegativeCycleError
 from graphstore.graphs import Graph, GraphProtocol, ReadableGraph
 
 if TYPE_CHECKING:
-    from graphstore._loading.summary import LoadSummary
-    from graphstore._result import Result
+    from graphstore._api.result import Result
+    from graphstore._api.store import GraphStore
+    from graphstore._common.rows import Row
+    from graphstore._graphs.load_summary import LoadSummary
     from graphstore._routing.functions import register
     from graphstore._routing.router import Router
     from graphstore._routing.summary import IndexSummary
-    from graphstore._rows import Row
-    from graphstore._store import GraphStore
-    from graphstore.storage.graph import SQLiteGraph
+    from graphstore._storage.sqlite_graph import SQLiteGraph
 
 __version__ = "0.1.0"
 
@@ -41,13 +41,13 @@ __all__ = [
 
 # These load on first use, because start-up is much of a command's time.
 _LAZY = {
-    "GraphStore": "graphstore._store",
+    "GraphStore": "graphstore._api.store",
     "IndexSummary": "graphstore._routing.summary",
-    "LoadSummary": "graphstore._loading.summary",
-    "Result": "graphstore._result",
+    "LoadSummary": "graphstore._graphs.load_summary",
+    "Result": "graphstore._api.result",
     "Router": "graphstore._routing.router",
-    "Row": "graphstore._rows",
-    "SQLiteGraph": "graphstore.storage.graph",
+    "Row": "graphstore._common.rows",
+    "SQLiteGraph": "graphstore._storage.sqlite_graph",
     "register": "graphstore._routing.functions",
 }
 

@@ -3,9 +3,7 @@
 from functools import total_ordering
 from typing import Any
 
-from graphstore._messages import shown
-from graphstore._values import Node, Weight, node_key
-from graphstore.errors import InvalidTypeError
+from graphstore._common.values import Node, Weight, node_key
 
 __all__ = ["Edge"]
 
@@ -53,15 +51,3 @@ class Edge:
 
     def __invert__(self) -> "Edge":
         return Edge(self.target, self.source, self.weight)
-
-
-def _fields(edge: Any) -> tuple[Any, Any, Any]:
-    """The source, target and weight of an edge object, a pair or a triple."""
-    try:
-        return edge.source, edge.target, getattr(edge, "weight", 1)
-    except AttributeError:
-        if isinstance(edge, tuple | list) and len(edge) in (2, 3):
-            return edge[0], edge[1], edge[2] if len(edge) == 3 else 1
-    raise InvalidTypeError(
-        f"an edge is an Edge, (source, target) or (source, target, weight), not {shown(edge)}"
-    )

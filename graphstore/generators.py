@@ -17,8 +17,8 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, TypedDict, Unpack
 
-from graphstore import _shapes
-from graphstore._values import Weight
+from graphstore._common.values import Weight
+from graphstore._graphs import generated_edges
 from graphstore.edges import Edge
 from graphstore.graphs import Graph
 
@@ -52,7 +52,7 @@ def _build(
     graph_class: Callable[..., Any] = Graph,
     **options: Any,
 ) -> Any:
-    made = _shapes.generate(kind, nodes, edges, split, **options)
+    made = generated_edges.generate(kind, nodes, edges, split, **options)
     graph = graph_class(n=nodes, directed=made.directed)
     with getattr(graph, "transaction", nullcontext)():
         for node in range(nodes):

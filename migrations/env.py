@@ -3,8 +3,8 @@
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
-from graphstore.storage.migrate import VERSION_TABLE
-from graphstore.storage.schema import is_ours, metadata
+from graphstore._storage.format.migrate import VERSION_TABLE
+from graphstore._storage.format.schema import is_ours, metadata
 
 
 def run(connection: Connection) -> None:

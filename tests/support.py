@@ -11,7 +11,8 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from graphstore import Graph, kernels
+from graphstore import Graph
+from graphstore import _kernels as kernels
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "graphstore"]

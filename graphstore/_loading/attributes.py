@@ -8,7 +8,7 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-from graphstore._values import Weight
+from graphstore._common.values import Weight
 
 Values: TypeAlias = dict[str, Any]
 

@@ -3,11 +3,11 @@
 import re
 from typing import NamedTuple
 
+from graphstore._common.messages import quoted, suggestion
+from graphstore._formats.table import InputTable
+from graphstore._formats.text import vocabulary
 from graphstore._loading.options import LoadOptions
-from graphstore._messages import shown, suggestion
 from graphstore.errors import LoadError, UsageError
-from graphstore.formats import vocabulary
-from graphstore.formats.table import Table
 
 DIRECTIONS = ("directed", "undirected", "mutual")
 
@@ -25,7 +25,7 @@ class Columns(NamedTuple):
     def wanted(self) -> list[int]:
         return list(dict.fromkeys(p for p in (*self[:4], *self.kept) if p is not None))
 
-    def described(self, table: Table) -> str:
+    def described(self, table: InputTable) -> str:
         weight = "none (1 each)" if self.weight is None else _titles(table, [self.weight])
         parts = [
             f"source {_titles(table, [self.source])}",
@@ -39,7 +39,7 @@ class Columns(NamedTuple):
         return "; ".join(parts)
 
 
-def choose(table: Table, label: str, options: LoadOptions) -> Columns:
+def choose(table: InputTable, label: str, options: LoadOptions) -> Columns:
     ends = _choose_ends(table, label, options.source_col, options.target_col)
     _note_conventions(table, ends)
     others = [
@@ -51,36 +51,37 @@ def choose(table: Table, label: str, options: LoadOptions) -> Columns:
     others = [place for place in others if place != direction]
     weight = None
     if options.weight_col is not None:
-        weight = find(table, label, options.weight_col, "--weight-col")
+        weight = find(table, label, options.weight_col, "`weight_col=`")
         if weight in ends:
-            raise UsageError("--weight-col names a column that holds the source or the target")
+            raise UsageError("`weight_col=` names a column that holds the source or the target")
     elif not options.unweighted:
         weight = _choose_weight(table, ends, others)
-    kept = [find(table, label, name, "--keep") for name in options.keep]
+    kept = [find(table, label, name, "`keep=`") for name in options.keep]
     if options.keep_all:
         kept += [place for place in others if place != weight]
     return Columns(*ends, weight, direction, list(dict.fromkeys(kept)))
 
 
 def _choose_ends(
-    table: Table, label: str, source_col: str | int | None, target_col: str | int | None
+    table: InputTable, label: str, source_col: str | int | None, target_col: str | int | None
 ) -> tuple[int, int]:
     width = len(table.columns)
     if width < 2:
         raise LoadError(
             f"{label} has fewer than two columns, but each row needs a source and a target; "
-            "--separator names what parts them"
+            "`separator=` names what parts them"
         )
     known = (0, 1) if table.fixed_ends else vocabulary.end_columns(table.columns)
     unsure = not (known or table.named or (source_col is not None and target_col is not None))
     if unsure and width >= 4 and not _is_numeric(table, 2):
         raise LoadError(
             f"{label} has {width} columns and no header; name the ends by number, with "
-            f"--source-col and --target-col. Its first row is {shown(list(table.sample[0]), 120)}"
+            "`source_col=` and `target_col=`. "
+            f"Its first row is {quoted(list(table.sample[0]), 120)}"
         )
     source, target = (
         None if name is None else find(table, label, name, flag)
-        for name, flag in ((source_col, "--source-col"), (target_col, "--target-col"))
+        for name, flag in ((source_col, "`source_col=`"), (target_col, "`target_col=`"))
     )
     guessed = not known and (source is None or target is None)
     first, second = _first_two(table, label) if guessed else known or (0, 1)
@@ -89,11 +90,11 @@ def _choose_ends(
     if target is None:
         target = first if second == source else second
     if source == target:
-        raise UsageError("--source-col and --target-col name the same column")
+        raise UsageError("`source_col=` and `target_col=` name the same column")
     return source, target
 
 
-def _first_two(table: Table, label: str) -> tuple[int, int]:
+def _first_two(table: InputTable, label: str) -> tuple[int, int]:
     """The ends, where no names show them: the first columns that could hold nodes."""
     names, rows = table.columns, table.sample
     labelled = len(names) > 3 and [str(row[0]) for row in rows] == names[1 : len(rows) + 1]
@@ -103,7 +104,8 @@ def _first_two(table: Table, label: str) -> tuple[int, int]:
     if rows and (labelled or square):
         raise LoadError(
             f"{label} looks like an adjacency matrix; list its edges, or give store.load a SciPy "
-            "sparse array. If it does list edges, name the ends with --source-col and --target-col"
+            "sparse array. If it does list edges, "
+            "name the ends with `source_col=` and `target_col=`"
         )
     start = int(len(names) > 2 and vocabulary.is_row_number(names[0]))
     usable = [p for p in range(start, len(names)) if vocabulary.folded(names[p]) != "weight"]
@@ -111,23 +113,23 @@ def _first_two(table: Table, label: str) -> tuple[int, int]:
     if len(usable) > 2 and weights and _is_numeric(table, weights[0]):
         usable.remove(weights[0])
     if len(usable) < 2:
-        raise LoadError(f"{label} lacks a column for one end; --target-col names it")
+        raise LoadError(f"{label} lacks a column for one end; `target_col=` names it")
     if table.named and len(usable) > 2 and not _are_two_ends_and_a_weight(table, usable):
         table.note(
             f"the ends are taken to be {_titles(table, usable[:2])}; "
-            "--source-col and --target-col name others"
+            "`source_col=` and `target_col=` name others"
         )
     return usable[0], usable[1]
 
 
-def _are_two_ends_and_a_weight(table: Table, places: list[int]) -> bool:
+def _are_two_ends_and_a_weight(table: InputTable, places: list[int]) -> bool:
     source, target, *rest = (_is_numeric(table, place) for place in places)
     first, last = table.columns[places[0]], table.columns[places[-1]]
     is_key = vocabulary.is_id(first) and not vocabulary.is_id(table.columns[places[1]])
     return source == target and rest == [True] and not (is_key or vocabulary.is_id(last))
 
 
-def _note_conventions(table: Table, ends: tuple[int, int]) -> None:
+def _note_conventions(table: InputTable, ends: tuple[int, int]) -> None:
     """Say where Neo4j or pgRouting would read the same columns otherwise."""
     spaces = {space for end in ends for space in re.findall(r"_ID\((.+)\)$", table.columns[end])}
     if len(spaces) == 2:
@@ -135,13 +137,13 @@ def _note_conventions(table: Table, ends: tuple[int, int]) -> None:
     if vocabulary.named_column(table.columns, ["reversecost"]) is not None:
         table.note(
             "each row is one edge, whatever its reverse_cost, and a negative cost is a weight; "
-            "--query can select both directions from a table"
+            "`query=` can select both directions from a table"
         )
 
 
-def choose_node(table: Table, label: str, node_col: str | int | None = None) -> int:
+def choose_node(table: InputTable, label: str, node_col: str | int | None = None) -> int:
     if node_col is not None:
-        return find(table, label, node_col, "--node-col")
+        return find(table, label, node_col, "`node_col=`")
     known = vocabulary.named_column(table.columns, vocabulary.NODE_NAMES)
     first = int(len(table.columns) > 1 and vocabulary.is_row_number(table.columns[0]))
     # A column such as `station_id` comes before a `name`, which is then only a label.
@@ -149,7 +151,7 @@ def choose_node(table: Table, label: str, node_col: str | int | None = None) -> 
     return first if known is None or is_own_id else known
 
 
-def find(table: Table, label: str, name: str | int, flag: str) -> int:
+def find(table: InputTable, label: str, name: str | int, flag: str) -> int:
     """A column by its name, in any case, or by its number from 1."""
     text, names = str(name), table.columns
     if isinstance(name, str):
@@ -160,10 +162,10 @@ def find(table: Table, label: str, name: str | int, flag: str) -> int:
         return int(text) - 1
     numbers = f"; its columns go by the numbers 1 to {len(names)}"
     hint = suggestion(text, names) if table.named and not text.isdecimal() else numbers
-    raise LoadError(f"{flag}: {label} has no column {shown(name)}{hint}")
+    raise LoadError(f"{flag}: {label} has no column {quoted(name)}{hint}")
 
 
-def _choose_weight(table: Table, ends: tuple[int, int], others: list[int]) -> int | None:
+def _choose_weight(table: InputTable, ends: tuple[int, int], others: list[int]) -> int | None:
     names = [table.columns[place] for place in others]
     known = vocabulary.named_column(names, vocabulary.WEIGHT_NAMES)
     numeric = [place for place in others if _is_numeric(table, place)]
@@ -175,23 +177,23 @@ def _choose_weight(table: Table, ends: tuple[int, int], others: list[int]) -> in
         return others[0]
     if numeric:
         table.note(
-            "every edge weighs 1; --weight-col can name a numeric column: "
+            "every edge weighs 1; `weight_col=` can name a numeric column: "
             + _titles(table, numeric)
         )
     return None
 
 
-def _is_numeric(table: Table, place: int) -> bool:
+def _is_numeric(table: InputTable, place: int) -> bool:
     return vocabulary.is_numeric([row[place] for row in table.sample])
 
 
-def _tells_direction(table: Table, place: int) -> bool:
+def _tells_direction(table: InputTable, place: int) -> bool:
     if vocabulary.folded(table.columns[place]) != "type":
         return False
     values = {str(row[place]).casefold() for row in table.sample if row[place]}
     return bool(values) and values <= set(DIRECTIONS)
 
 
-def _titles(table: Table, places: list[int]) -> str:
-    titles = [shown(table.columns[p], 40) if table.named else f"column {p + 1}" for p in places]
+def _titles(table: InputTable, places: list[int]) -> str:
+    titles = [quoted(table.columns[p], 40) if table.named else f"column {p + 1}" for p in places]
     return ", ".join(titles[:20]) + ", ..." * (len(titles) > 20)

@@ -6,19 +6,19 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from graphstore._common.messages import Progress, quoted
+from graphstore._common.rows import Rows
+from graphstore._common.threads import prefetched
+from graphstore._formats.readers import objects
+from graphstore._formats.readers.registry import read_table
+from graphstore._formats.table import Batch, InputTable, ReadOptions
+from graphstore._formats.text.source import InputFile
 from graphstore._loading import stored_graphs
-from graphstore._messages import Progress, shown
-from graphstore._rows import Rows
-from graphstore._threads import ahead
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import decoded
+from graphstore._storage.queries import query
+from graphstore._storage.sqlite_graph import SQLiteGraph
 from graphstore.errors import LoadError
-from graphstore.formats import objects
-from graphstore.formats.registry import read_table
-from graphstore.formats.source import Source
-from graphstore.formats.table import Batch, ReadOptions, Table
-from graphstore.storage import query
-from graphstore.storage.database import Database
-from graphstore.storage.graph import SQLiteGraph
-from graphstore.storage.names import decoded
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,16 @@ class Query:
 class Input:
     """`name` goes into `gs_load_notes`, and `label` into messages."""
 
-    table: Table
+    table: InputTable
     name: str
     label: str
-    source: Source | None = None
+    source: InputFile | None = None
 
     def batches(self, wanted: Sequence[int], progress: Progress) -> Iterator[Batch]:
         source, rows = self.source, 0
         batches: Any = self.table.batches(wanted)
         # A thread that waits on a pipe could not be stopped.
-        with closing(ahead(batches) if source and source.size else batches) as read:
+        with closing(prefetched(batches) if source and source.size else batches) as read:
             for batch in read:
                 yield batch
                 rows += len(batch.lines)
@@ -87,13 +87,13 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
     elif is_file(given):
         if isinstance(given, str | os.PathLike):
             db.refuse_as_plain_file(given)
-        with Source(given, options.encoding) as source:
+        with InputFile(given, options.encoding) as source:
             table = read_table(source, options)
             yield Input(table, source.name.encode(errors="replace").decode(), source.label, source)
             if source.decoded and source.decoded.guessed:
                 table.note(
                     f"it is not UTF-8, and was read as {source.decoded.encoding}, which gives "
-                    f"{shown(source.decoded.guessed, 60)}; --encoding names another"
+                    f"{quoted(source.decoded.guessed, 60)}; `encoding=` names another"
                 )
     elif isinstance(given, SQLiteGraph):
         with given._db.reading():

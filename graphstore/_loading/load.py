@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
+from graphstore._common.messages import Progress, logger, quoted
+from graphstore._graphs.load_summary import LoadSummary
 from graphstore._loading import inputs
 from graphstore._loading.options import LoadOptions
-from graphstore._loading.reading import Reader
+from graphstore._loading.reading import InputReader
 from graphstore._loading.staged_graph import StagedGraph
-from graphstore._loading.summary import LoadSummary
-from graphstore._messages import Progress, logger, shown
+from graphstore._storage.bulk.spool import Spool
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format import migrate
+from graphstore._storage.graphs import registry, scans
+from graphstore._storage.graphs.registry import GraphInfo
+from graphstore._storage.sqlite_graph import SQLiteGraph
+from graphstore._storage.upkeep import removal
 from graphstore.errors import LoadError, StoreBusyError, UsageError
-from graphstore.storage import migrate, registry, removal, scans
-from graphstore.storage.database import Database
-from graphstore.storage.graph import SQLiteGraph
-from graphstore.storage.registry import GraphInfo
-from graphstore.storage.spool import Spool
 
 
 def load(
@@ -27,7 +29,7 @@ def load(
     stored_type = scans.name_type(db, extended.id) if extended else None
     with Spool() as spool:
         follows = {"integer": "stored int", "text": "text"}.get(stored_type or "")
-        reader = Reader(options, follows, summary, spool, progress)
+        reader = InputReader(options, follows, summary, spool, progress)
         _read(db, reader, edge_inputs)
         if options.append:
             _note_append(db, extended, reader)
@@ -50,11 +52,13 @@ def load(
 
 def _edge_inputs(given: Any, options: LoadOptions) -> Sequence[Any]:
     if given is not None and options.query is not None:
-        raise UsageError("give files or --query, not both")
+        raise UsageError("give files or `query=`, not both")
     if options.query is not None:
         return [inputs.Query(options.query)]
     if given is None and options.nodes is None:
-        raise UsageError("there is nothing to load: give a file, - for standard input, or --query")
+        raise UsageError(
+            "there is nothing to load: give edges, a file (- is standard input) or `query=`"
+        )
     return [] if given is None else inputs.several(given)
 
 
@@ -71,13 +75,13 @@ def _extended_graph(db: Database, name: str, options: LoadOptions) -> GraphInfo 
         raise registry.name_taken(name)
     if existing and options.append and options.directed not in (None, existing.directed):
         raise LoadError(
-            f"graph {shown(name)} is {'directed' if existing.directed else 'undirected'}, "
-            "and an append cannot change that; --replace can"
+            f"graph {quoted(name)} is {'directed' if existing.directed else 'undirected'}, "
+            "and an append cannot change that; `replace=True` can"
         )
     return existing if options.append else None
 
 
-def _read(db: Database, reader: Reader, edge_inputs: Sequence[Any]) -> None:
+def _read(db: Database, reader: InputReader, edge_inputs: Sequence[Any]) -> None:
     options, summary = reader.options, reader.summary
     steps = [(given, options.for_edges(), reader.read_edges) for given in edge_inputs]
     if options.nodes is not None:
@@ -92,14 +96,14 @@ def _read(db: Database, reader: Reader, edge_inputs: Sequence[Any]) -> None:
         raise LoadError(f"every row is bad, so nothing was stored; the first is a {first}")
 
 
-def _note_append(db: Database, extended: GraphInfo | None, reader: Reader) -> None:
+def _note_append(db: Database, extended: GraphInfo | None, reader: InputReader) -> None:
     summary = reader.summary
     if extended is None:
-        summary._note(f"there was no graph {shown(summary.graph)} to append to, so it is new")
+        summary.add_note(f"there was no graph {quoted(summary.graph)} to append to, so it is new")
     elif reader.lacks_weights and any(
         row[2] != 1 for row in islice(scans.scan_edges(db, extended), 1000)
     ):
-        summary._note("the graph has weights and the input has none, so new edges weigh 1")
+        summary.add_note("the graph has weights and the input has none, so new edges weigh 1")
 
 
 def _direction(
@@ -113,7 +117,7 @@ def _direction(
         return True, "as some edges are; the undirected ones go both ways"
     if said:
         return said.pop(), "as the input says"
-    return True, "by default; --undirected makes every edge go both ways"
+    return True, "by default; `directed=False` makes every edge go both ways"
 
 
 def _graph_to_fill(db: Database, summary: LoadSummary, options: LoadOptions) -> GraphInfo:
@@ -123,5 +127,5 @@ def _graph_to_fill(db: Database, summary: LoadSummary, options: LoadOptions) -> 
     if options.replace:
         removal.clear(db, info, summary.directed)
     elif info.directed != summary.directed:
-        raise StoreBusyError(f"graph {shown(info.name)} was replaced during the append; try again")
+        raise StoreBusyError(f"graph {quoted(info.name)} was replaced during the append; try again")
     return registry.named(db, info.name)

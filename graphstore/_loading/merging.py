@@ -8,18 +8,18 @@ from typing import TypeAlias
 
 import numpy as np
 
+from graphstore._common.messages import quoted
+from graphstore._common.values import Weight, total
+from graphstore._graphs.load_summary import LoadSummary
+from graphstore._kernels.arrays import Array, objects
+from graphstore._kernels.sorting import run_starts, stable_order
 from graphstore._loading import attributes
 from graphstore._loading.staging import files_and_lines
-from graphstore._loading.summary import LoadSummary
-from graphstore._messages import shown
-from graphstore._values import Weight, total
+from graphstore._storage.bulk.spool import Buckets
+from graphstore._storage.graphs.attributes import as_json, from_json
+from graphstore._storage.ingest import EdgeArrays, LoadNotes, MergedBatch
+from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.errors import LoadError, WeightOverflowError
-from graphstore.kernels.arrays import Array, objects
-from graphstore.kernels.sorting import run_starts, stable_order
-from graphstore.storage.attributes import as_json, from_json
-from graphstore.storage.ingest import Batch, Edges, Notes
-from graphstore.storage.node_table import NodeTable
-from graphstore.storage.spool import Buckets
 
 _Row: TypeAlias = tuple[Weight, attributes.Values]
 
@@ -36,8 +36,8 @@ class Merger:
     finish_data: Callable[[attributes.Values], attributes.Values]
 
     def batches(
-        self, buckets: Buckets, stored: Callable[[Array, Array], Edges] | None, graph_rule: str
-    ) -> Iterator[Batch]:
+        self, buckets: Buckets, stored: Callable[[Array, Array], EdgeArrays] | None, graph_rule: str
+    ) -> Iterator[MergedBatch]:
         """`stored` finds the edges that an append meets again.
 
         An edge keeps all its rows only while they merge to its weight by the `graph_rule`.
@@ -54,7 +54,7 @@ class Merger:
             if len(columns) > 4:
                 merge = attributes.merged if keeps_rows else partial(self._one_row, brings_data)
                 edges = edges._replace(data=_merged_data(columns[2], columns[4], starts, merge))
-            yield Batch(edges, notes, old)
+            yield MergedBatch(edges, notes, old)
 
     def refuse_repeats(self, buckets: Buckets) -> None:
         for bucket in buckets:
@@ -64,11 +64,11 @@ class Merger:
         """An append that keeps no columns says nothing of attributes, so the stored ones stay."""
         return attributes.of_winner(rows, self.summary.duplicates if brings_data else "first")
 
-    def _merged(self, columns: list[Array], starts: Array) -> tuple[Edges, Notes | None]:
+    def _merged(self, columns: list[Array], starts: Array) -> tuple[EdgeArrays, LoadNotes | None]:
         sources, targets, weights, places = columns[:4]
         firsts = np.flatnonzero(starts)
         if len(firsts) == len(starts):
-            return Edges(sources, targets, weights), None
+            return EdgeArrays(sources, targets, weights), None
         self._refuse_repeats(columns, starts)
         self.summary.merged += len(starts) - len(firsts)
         # Most rows are not repeated, so only the others are looked at.
@@ -81,7 +81,7 @@ class Merger:
         ]
         reasons = np.full(len(lost), f"merged by {self.summary.duplicates}", object)
         names = self.nodes.stored
-        notes = Notes(
+        notes = LoadNotes(
             *files_and_lines(places[lost]),
             reasons,
             names[sources[lost]],
@@ -90,7 +90,7 @@ class Merger:
         )
         merged = weights[firsts]
         merged[np.searchsorted(firsts, repeats[groups])] = winners
-        return Edges(sources[firsts], targets[firsts], merged), notes
+        return EdgeArrays(sources[firsts], targets[firsts], merged), notes
 
     def _reduced(self, weights: Array, groups: Array, sources: Array, targets: Array) -> Array:
         rule, ends = self.summary.duplicates, np.append(groups[1:], len(weights))
@@ -105,7 +105,7 @@ class Merger:
             try:
                 sums.append(total(values[start:end]))
             except WeightOverflowError:
-                edge = self._shown(sources[start], targets[start])
+                edge = self._edge_text(sources[start], targets[start])
                 raise WeightOverflowError(
                     f"the weights of {edge} add up to more than 64 bits hold"
                 ) from None
@@ -119,9 +119,9 @@ class Merger:
         row = repeats[places[repeats].argmin()]
         earlier = "the stored graph" if places[row - 1] == _STORED else self._where(places[row - 1])
         raise LoadError(
-            f"{self._where(places[row])}: {self._shown(sources[row], targets[row])} "
+            f"{self._where(places[row])}: {self._edge_text(sources[row], targets[row])} "
             f"repeats an edge of {earlier}\n"
-            "Nothing was stored; --duplicates min, max, sum, first or last merges them"
+            "Nothing was stored; `duplicates=` with min, max, sum, first or last merges them"
         )
 
     def _where(self, place: Array) -> str:
@@ -129,8 +129,8 @@ class Merger:
         _, label, unit = self.inputs[int(file)]
         return f"{label}, {unit} {line}"
 
-    def _shown(self, source: int, target: int) -> str:
-        return " -> ".join(shown(self.nodes.node(end), 40) for end in (source, target))
+    def _edge_text(self, source: int, target: int) -> str:
+        return " -> ".join(quoted(self.nodes.node(end), 40) for end in (source, target))
 
 
 def _sorted(columns: list[Array]) -> tuple[list[Array], Array]:
@@ -140,7 +140,7 @@ def _sorted(columns: list[Array]) -> tuple[list[Array], Array]:
     return columns, run_starts(columns[0], columns[1])
 
 
-def _with_stored(columns: list[Array], old: Edges) -> list[Array]:
+def _with_stored(columns: list[Array], old: EdgeArrays) -> list[Array]:
     front = [old.sources, old.targets, old.weights, np.full(len(old.sources), _STORED)]
     if old.data is not None and (len(columns) > 4 or old.data.any()):
         front.append(objects([from_json(text) for text in old.data]))

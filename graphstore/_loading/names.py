@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphstore._messages import shown
-from graphstore._values import INT64_MAX, INT64_MIN, MAX_NAME_LENGTH, Node, as_node
+from graphstore._common.messages import quoted
+from graphstore._common.values import INT64_MAX, INT64_MIN, MAX_NAME_LENGTH, Node, as_node
+from graphstore._formats import arrow
+from graphstore._formats.table import Column, InputTable
+from graphstore._storage.format.names import is_plain_text
+from graphstore._storage.snapshots.node_table import name_array
 from graphstore.errors import GraphStoreError, InvalidValueError
-from graphstore.formats import arrow
-from graphstore.formats.table import Column, Table
-from graphstore.storage.names import is_plain_text
-from graphstore.storage.node_table import name_array
 
 WHOLE_FLOAT = (
     r"(?:0|-?[1-9][0-9]{0,18})\.0+|[1-9]e\+(?:0[5-9]|1[0-5])"
@@ -21,7 +21,9 @@ WHOLE_FLOAT = (
 )
 """How data frames and `numpy.savetxt` write an integer that sits in a column of floats."""
 
-WHOLE_FLOATS_NOTE = "names such as 2.0 are read as integers; --node-type text keeps them as written"
+WHOLE_FLOATS_NOTE = (
+    "names such as 2.0 are read as integers; `node_type='text'` keeps them as written"
+)
 
 _INTEGER = {
     "int": re.compile(rf"[-+]?[0-9]{{1,40}}|{WHOLE_FLOAT}"),
@@ -69,7 +71,7 @@ def taken(column: Column, rows: Any) -> Column:
 class NameReader:
     """Reads one table's names. `node_type` is None, "text", "int" or "stored int"."""
 
-    def __init__(self, table: Table, node_type: str | None) -> None:
+    def __init__(self, table: InputTable, node_type: str | None) -> None:
         self._table, self._type = table, node_type
 
     def read(self, column: Column, role: str) -> tuple[Column, dict[int, str]]:
@@ -149,4 +151,4 @@ def _as_integer(node: Node, role: str, node_type: str) -> int:
     if isinstance(node, int | float) and INT64_MIN <= node <= INT64_MAX and node == int(node):
         return int(node)
     why = ", as the stored graph's nodes are" if node_type == "stored int" else ""
-    raise InvalidValueError(f"the {role} {shown(node, 40)} is not a 64-bit integer{why}")
+    raise InvalidValueError(f"the {role} {quoted(node, 40)} is not a 64-bit integer{why}")

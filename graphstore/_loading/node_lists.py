@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+from graphstore._common.messages import logger, no_progress, quoted
+from graphstore._common.values import Node, NodeOrHeader, NodeText
+from graphstore._formats import arrow
+from graphstore._formats.table import InputTable, ReadOptions, bad_line
+from graphstore._formats.text import vocabulary
 from graphstore._loading import columns, inputs
-from graphstore._messages import logger, no_progress, shown
-from graphstore._values import Node, NodeOrHeader, Spelled
+from graphstore._storage.connection.database import Database
 from graphstore.errors import LoadError
-from graphstore.formats import arrow, vocabulary
-from graphstore.formats.table import ReadOptions, Table, bad_line
-from graphstore.storage.database import Database
 
 
 def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
@@ -17,7 +18,7 @@ def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
     with inputs.opened(db, given, ReadOptions(node_table=not pairs)) as opened:
         table, label = opened.table, opened.label
         if not (pairs or table.named or table.typed) and len(table.sample) == 1:
-            return [[Spelled(cell) for cell in table.sample[0] if cell]]  # All on one line.
+            return [[NodeText(cell) for cell in table.sample[0] if cell]]  # All on one line.
         places = _pair_of(table, label) if pairs else [_node_of(table, label)]
         found: list[list[Node]] = [[] for _ in places]
         for batch in opened.batches(places, no_progress):
@@ -25,14 +26,14 @@ def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
                 raise bad_line(label, *batch.bad[0], table.unit)
             for nodes, place in zip(found, places, strict=True):
                 cells = arrow.as_list(batch.columns[place])
-                nodes += cells if table.typed else map(Spelled, cells)
+                nodes += cells if table.typed else map(NodeText, cells)
     if table.doubtful_header and not any(map(vocabulary.is_number, table.sample[0])):
         for nodes in found:
             nodes[0] = NodeOrHeader(nodes[0])
     return found
 
 
-def _pair_of(table: Table, label: str) -> Sequence[int]:
+def _pair_of(table: InputTable, label: str) -> Sequence[int]:
     names = table.columns
     if len(names) < 2:
         raise LoadError(f"{label} has only one column, but a pair needs a source and a target")
@@ -43,17 +44,17 @@ def _pair_of(table: Table, label: str) -> Sequence[int]:
         return places if len(places) == 2 else (0, 1)
     if table.named and vocabulary.is_id(names[places[0]]):  # It may be the row's own.
         raise LoadError(
-            f"{label} has the columns {shown(names, 120)}; keep only a pair's two, "
+            f"{label} has the columns {quoted(names, 120)}; keep only a pair's two, "
             "or call them source and target"
         )
     logger.warning("%s: the pairs are taken from the first two columns", label)
     return places[:2]
 
 
-def _node_of(table: Table, label: str) -> int:
+def _node_of(table: InputTable, label: str) -> int:
     place, names = columns.choose_node(table, label), table.columns
     if len(names) > 1 and vocabulary.named_column([names[place]], vocabulary.NODE_NAMES) is None:
-        column = shown(names[place]) if table.named else place + 1
+        column = quoted(names[place]) if table.named else place + 1
         logger.warning(
             "%s: the nodes are taken from column %s; the header `node` picks another", label, column
         )

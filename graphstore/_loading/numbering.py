@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphstore import kernels
+from graphstore import _kernels as kernels
+from graphstore._common.messages import quoted
+from graphstore._common.values import Node, sorted_nodes
+from graphstore._formats import arrow
+from graphstore._formats.table import Column
+from graphstore._kernels.arrays import Array, objects
 from graphstore._loading.names import WHOLE_FLOAT, WHOLE_FLOATS_NOTE, plain_integers, whole_number
-from graphstore._messages import shown
-from graphstore._values import Node, sorted_nodes
-from graphstore.formats import arrow
-from graphstore.formats.table import Column
-from graphstore.kernels.arrays import Array, objects
-from graphstore.storage.node_table import name_array
+from graphstore._storage.snapshots.node_table import name_array
 
 _PLAIN = r"0|-?[1-9][0-9]*"
 
@@ -136,5 +136,5 @@ def _retyped(texts: Any, note: Callable[[str], None]) -> Any:
         note("all node names are text, because some do not fit 64-bit integers")
     elif numeric.mean() >= 0.5:
         odd = texts[int(numeric.argmin())].as_py()
-        note(f"all node names are text, because {shown(odd, 40)} is not a plain integer")
+        note(f"all node names are text, because {quoted(odd, 40)} is not a plain integer")
     return texts

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from graphstore._messages import shown, suggestion
+from graphstore._common.messages import quoted, suggestion
+from graphstore._formats.table import ReadOptions
 from graphstore.errors import UsageError
-from graphstore.formats.table import ReadOptions
 
 DUPLICATES = ("min", "max", "sum", "first", "last", "error")
 _NODE_TYPES = {"auto": None, "int": "int", "integer": "int", "text": "text", "str": "text"}
@@ -44,7 +44,7 @@ class LoadOptions:
     def of(cls, keywords: dict[str, Any]) -> Self:
         known = [field.name for field in fields(cls)]
         for name in keywords.keys() - known:
-            raise UsageError(f"load has no option {shown(name)}{suggestion(name, known)}")
+            raise UsageError(f"load has no option {quoted(name)}{suggestion(name, known)}")
         return cls(**keywords)
 
     def __post_init__(self) -> None:
@@ -52,18 +52,18 @@ class LoadOptions:
             if field.type in (bool, bool | None) and isinstance(getattr(self, field.name), str):
                 raise UsageError(f"{field.name} is True or False, and not text")
         if self.replace and self.append:
-            raise UsageError("--replace and --append contradict each other")
+            raise UsageError("`replace=True` and `append=True` contradict each other")
         if self.unweighted and self.weight_col is not None:
-            raise UsageError("--unweighted and --weight-col contradict each other")
+            raise UsageError("`unweighted=True` and `weight_col=` contradict each other")
         if self.duplicates not in (None, *DUPLICATES):
-            raise UsageError(f"--duplicates is one of {', '.join(DUPLICATES)}")
+            raise UsageError(f"`duplicates=` is one of {', '.join(DUPLICATES)}")
         if self.decimal not in (None, ".", ","):
-            raise UsageError("--decimal is '.' or ','")
+            raise UsageError("`decimal=` is '.' or ','")
         if self.skip_lines < 0:
-            raise UsageError("--skip-lines cannot be negative")
+            raise UsageError("`skip_lines=` cannot be negative")
         kind = getattr(self.node_type, "__name__", self.node_type) or "auto"
         if kind not in _NODE_TYPES:
-            raise UsageError("--node-type is auto, int or text")
+            raise UsageError("`node_type=` is auto, int or text")
         self.node_type = _NODE_TYPES[kind]
         self.keep = [self.keep] if isinstance(self.keep, str | int) else list(self.keep or ())
 

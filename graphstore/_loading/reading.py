@@ -8,20 +8,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphstore._common.messages import Progress, count, quoted
+from graphstore._formats import arrow
+from graphstore._formats.table import BadRow, Batch, Column, bad_line
+from graphstore._formats.text import vocabulary
+from graphstore._graphs.load_summary import LoadSummary
+from graphstore._kernels.arrays import Array, objects
 from graphstore._loading import columns as choice
 from graphstore._loading.attributes import Attributes, Values, as_plain
 from graphstore._loading.inputs import Input
 from graphstore._loading.names import NameReader, packed, taken
 from graphstore._loading.options import LoadOptions
-from graphstore._loading.staging import Rows, Staging, places_of
-from graphstore._loading.summary import LoadSummary
+from graphstore._loading.staging import StagedRows, Staging, places_of
 from graphstore._loading.weights import WeightReader
-from graphstore._messages import Progress, count, shown
+from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore.errors import LoadError
-from graphstore.formats import arrow, vocabulary
-from graphstore.formats.table import BadRow, Batch, Column, bad_line
-from graphstore.kernels.arrays import Array, objects
-from graphstore.storage.spool import Spool, Ticket
 
 MAX_LONE_NODES = 10_000_000  # Of those that a file only declares by their number.
 
@@ -29,7 +30,7 @@ _PYTHON_OBJECTS = ("edges", "graph", "networkx")
 
 
 @dataclass
-class Reader:
+class InputReader:
     """`stored_type` is the type of the names in the graph that is appended to."""
 
     options: LoadOptions
@@ -96,17 +97,19 @@ class Reader:
         for batch in given.batches([key, *kept], self.progress):
             numbers = self._stage_nodes(given, batch, key, _named_cells(given, batch, kept))
             matched |= bool((numbers < known).any())
-        title = shown(table.columns[key])
+        title = quoted(table.columns[key])
         if known and kept and given.source and not matched:
-            table.note(f"no name in column {title} is the end of an edge; --node-col names another")
+            table.note(
+                f"no name in column {title} is the end of an edge; `node_col=` names another"
+            )
         self.summary.inputs.append(f"{given.described()}; nodes from column {title}")
 
     def close(self, given: Input) -> None:
-        if late := ", ".join(map(shown, sorted(given.table.late_columns)[:10])):
+        if late := ", ".join(map(quoted, sorted(given.table.late_columns)[:10])):
             given.table.note(f"ignored what the first rows lack: {late}")
         self.summary.passed_over += given.table.passed_over
         for note in given.table.notes:
-            self.summary._note(f"{given.label}: {note}")
+            self.summary.add_note(f"{given.label}: {note}")
 
     def _name_reader(self, given: Input) -> NameReader:
         follows = None if given.table.format in _PYTHON_OBJECTS else self.stored_type
@@ -129,7 +132,7 @@ class Reader:
         bad = no_weight | no_target | no_source
         self.summary.rows += size + len(batch.bad)
         mostly_weights = len(no_weight.keys() - no_source.keys() - no_target.keys()) > size / 2
-        flags = "--header, " * table.doubtful_header + "--weight-col or --unweighted"
+        flags = "`header=True`, " * table.doubtful_header + "`weight_col=` or `unweighted=True`"
         self._reject(given, batch, bad, flags if mostly_weights else "")
         data = None
         if at.kept:
@@ -146,7 +149,7 @@ class Reader:
             rest, data = [column[good] for column in rest], None if data is None else data[good]
         typed = table.typed and at.weight is not None
         self.staging.weight_type.see(rest[0], typed)
-        self.staging.add(Rows(sources, targets, rest[0], rest[1], rest[2], data), table.typed)
+        self.staging.add(StagedRows(sources, targets, rest[0], rest[1], rest[2], data), table.typed)
 
     def _stage_nodes(self, given: Input, batch: Batch, key: int, rows: Sequence[Any]) -> Array:
         names, bad = self._name_reader(given).read(batch.columns[key], "node")
@@ -186,11 +189,11 @@ class Reader:
         rows = sorted([*batch.bad, *rows])
         if not self.options.skip_bad_rows:
             error = bad_line(given.label, *rows[0], given.table.unit)
-            remedy = f"{flags} may help" if flags else "--skip-bad-rows passes over such rows"
+            remedy = f"{flags} may help" if flags else "`skip_bad_rows=True` passes over such rows"
             raise LoadError(f"{error}\nNothing was stored; {remedy}")
         self.summary.bad_rows += len(rows)
         places = places_of(len(self.inputs) - 1, np.array([row.line for row in rows]))
-        reasons = objects([f"bad row: {row.reason}: {shown(row.text, 200)}" for row in rows])
+        reasons = objects([f"bad row: {row.reason}: {quoted(row.text, 200)}" for row in rows])
         self.skipped.append(self.spool.put([places, reasons]))
 
     def _check_totals(self, given: Input, columns: choice.Columns, rows: int) -> None:
@@ -212,8 +215,8 @@ class Reader:
         weight = vocabulary.named_column(late, vocabulary.WEIGHT_NAMES)
         if weight is not None and columns.weight is None and not self.options.unweighted:
             raise LoadError(
-                f"{label} has {shown(late[weight])} only in later rows; "
-                "give every row one, or use --unweighted"
+                f"{label} has {quoted(late[weight])} only in later rows; "
+                "give every row one, or use `unweighted=True`"
             )
 
 
@@ -233,4 +236,4 @@ def _text_of(batch: Batch, row: int) -> str:
     if batch.text_of:
         return batch.text_of(row)
     cells = (arrow.as_list(column[row : row + 1])[0] for column in batch.columns.values())
-    return ", ".join(shown(cell, 40) for cell in cells)
+    return ", ".join(quoted(cell, 40) for cell in cells)

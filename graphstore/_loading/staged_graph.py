@@ -6,31 +6,31 @@ from typing import Any
 
 import numpy as np
 
+from graphstore._common.messages import quoted
+from graphstore._common.threads import cores, map_in_threads, prefetched
+from graphstore._kernels.arrays import Array
 from graphstore._loading.merging import Merger
-from graphstore._loading.reading import Reader
-from graphstore._loading.staging import Rows, files_and_lines
-from graphstore._messages import shown
-from graphstore._threads import ahead, cores, in_threads
+from graphstore._loading.reading import InputReader
+from graphstore._loading.staging import StagedRows, files_and_lines
+from graphstore._storage.bulk.spool import Buckets
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.attributes import as_json, from_json
+from graphstore._storage.graphs.registry import GraphInfo
+from graphstore._storage.ingest import GraphWriter, LoadNotes
+from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.edges import Edge
-from graphstore.kernels.arrays import Array
-from graphstore.storage import registry
-from graphstore.storage.attributes import as_json, from_json
-from graphstore.storage.database import Database
-from graphstore.storage.ingest import GraphWriter, Notes
-from graphstore.storage.node_table import NodeTable
-from graphstore.storage.registry import GraphInfo
-from graphstore.storage.spool import Buckets
 
 _FIRST_EDGES = 5
 
 
 class StagedGraph:
-    """All that a `Reader` staged. Call `sort_rows`, and then `write` under the write lock."""
+    """All that a `InputReader` staged. Call `sort_rows`, and then `write` under the write lock."""
 
-    def __init__(self, reader: Reader, name: str) -> None:
+    def __init__(self, reader: InputReader, name: str) -> None:
         self._reader, self._summary, staging = reader, reader.summary, reader.staging
         may_retype = not (reader.options.node_type or reader.stored_type)
-        names, self._place = staging.numbering.finish(may_retype, self._summary._note)
+        names, self._place = staging.numbering.finish(may_retype, self._summary.add_note)
         self._nodes = nodes = NodeTable(names, name)
         self._summary.node_type = (
             "integers" if nodes.integers else "text" if nodes.all_text else "mixed"
@@ -41,10 +41,10 @@ class StagedGraph:
         self._loops: list[Any] = []
 
     def sort_rows(self) -> None:
-        def split(rows: Rows) -> dict[int, list[Array]]:
+        def split(rows: StagedRows) -> dict[int, list[Array]]:
             return self._buckets.split(self._oriented(rows))
 
-        with closing(in_threads(split, self._numbered_rows(), min(cores(), 2))) as parts:
+        with closing(map_in_threads(split, self._numbered_rows(), min(cores(), 2))) as parts:
             for part in parts:
                 self._buckets.put(part)
         if self._summary.duplicates == "error":
@@ -57,17 +57,19 @@ class StagedGraph:
         summary, ends = self._summary, (edge.source, edge.target)
         alone = self._degrees[self._nodes.numbers(ends)].max() == 1 < self._degrees.max()
         words = all(isinstance(end, str) for end in ends)
-        read_as = f"the first row was read as an edge from {shown(ends[0])} to {shown(ends[1])}"
+        read_as = f"the first row was read as an edge from {quoted(ends[0])} to {quoted(ends[1])}"
         if alone and (words or (*ends, edge.weight) == (0, 1, 2)):
-            summary._note(f"{read_as}, which touches no other; if it is a header, use --header")
+            summary.add_note(
+                f"{read_as}, which touches no other; if it is a header, use `header=True`"
+            )
         elif (
             self._nodes.integers
             and ends[1] == summary.rows - 1
             and 0 <= len(self._nodes) - ends[0] <= 2
         ):
-            summary._note(f"{read_as}; if it counts the nodes and edges, use --skip-lines 1")
+            summary.add_note(f"{read_as}; if it counts the nodes and edges, use `skip_lines=1`")
 
-    def _numbered_rows(self) -> Iterator[Rows]:
+    def _numbered_rows(self) -> Iterator[StagedRows]:
         """The staged rows under their final numbers, without loops."""
         reader, summary, done = self._reader, self._summary, 0
         for rows in reader.staging.drain():
@@ -95,7 +97,7 @@ class StagedGraph:
         # An append asks the database as it merges, which only the thread with the lock may do.
         stored = writer.stored_edges if info.edges else None
         batches: Any = self._merger.batches(self._buckets, stored, rule)
-        with closing(batches if info.edges else ahead(batches)) as merged:
+        with closing(batches if info.edges else prefetched(batches)) as merged:
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
 
@@ -109,7 +111,7 @@ class StagedGraph:
         registry.set_origin(db, info.id, registry.Origin(rule, weight_name, data))
         return rule
 
-    def _without_loops(self, rows: Rows) -> Rows:
+    def _without_loops(self, rows: StagedRows) -> StagedRows:
         loops = rows.sources == rows.targets
         if not loops.any():
             return rows
@@ -118,12 +120,12 @@ class StagedGraph:
         self._loops.append(self._reader.spool.put([rows.places[loops], nodes, weights]))
         warning = "a negative loop is a negative cycle, but like every loop it was skipped"
         if (weights < 0).any() and not any(warning in note for note in self._summary.notes):
-            self._summary._note(
-                f"{warning}: see {shown(self._nodes.node(nodes[weights.argmin()]))}"
+            self._summary.add_note(
+                f"{warning}: see {quoted(self._nodes.node(nodes[weights.argmin()]))}"
             )
-        return Rows(*(None if column is None else column[~loops] for column in rows))  # type: ignore[arg-type]
+        return StagedRows(*(None if column is None else column[~loops] for column in rows))  # type: ignore[arg-type]
 
-    def _oriented(self, rows: Rows) -> list[Array]:
+    def _oriented(self, rows: StagedRows) -> list[Array]:
         sources, targets = rows[:2]
         rest = [rows.weights, rows.places, *([] if rows.data is None else [rows.data])]
         if not self._summary.directed:
@@ -136,11 +138,11 @@ class StagedGraph:
         ends[:, back] = ends[::-1, back]
         return [*ends, *(column[twice] for column in rest)]
 
-    def _skipped_rows(self) -> Iterator[Notes]:
+    def _skipped_rows(self) -> Iterator[LoadNotes]:
         spool = self._reader.spool
         for places, reasons in map(spool.get, self._reader.skipped):
             nothing = np.full(len(places), None)
-            yield Notes(*files_and_lines(places), reasons, nothing, nothing, nothing)
+            yield LoadNotes(*files_and_lines(places), reasons, nothing, nothing, nothing)
         for places, nodes, weights in map(spool.get, self._loops):
             names, reasons = self._nodes.stored[nodes], np.full(len(places), "loop", object)
-            yield Notes(*files_and_lines(places), reasons, names, names, weights)
+            yield LoadNotes(*files_and_lines(places), reasons, names, names, weights)

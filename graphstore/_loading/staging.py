@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphstore._formats.table import Column
+from graphstore._kernels.arrays import Array
 from graphstore._loading.numbering import Numbering
 from graphstore._loading.weights import CommonType
-from graphstore.formats.table import Column
-from graphstore.kernels.arrays import Array
-from graphstore.storage.spool import Spool, Ticket
+from graphstore._storage.bulk.spool import Spool, Ticket
 
 _LINE_BITS = 40
 _NUMBERED_AT_ONCE = 1_500_000  # Rows, or twice the names known if that is more.
@@ -24,7 +24,7 @@ def files_and_lines(places: Array) -> tuple[Array, Array]:
     return places >> _LINE_BITS, places & ((1 << _LINE_BITS) - 1)
 
 
-class Rows(NamedTuple):
+class StagedRows(NamedTuple):
     """`two_way` marks the rows that their file calls undirected. `data` holds dictionaries."""
 
     sources: Column
@@ -41,11 +41,11 @@ class Staging:
         self.degrees = np.zeros(0, np.int64)
         self.has_data = False
         self._spool = spool
-        self._waiting: list[Rows] = []
+        self._waiting: list[StagedRows] = []
         self._waiting_rows = 0
         self._tickets: list[list[Ticket]] = []
 
-    def add(self, rows: Rows, typed: bool) -> None:
+    def add(self, rows: StagedRows, typed: bool) -> None:
         self.numbering.typed &= typed
         self.has_data |= rows.data is not None
         self._waiting.append(rows)
@@ -73,7 +73,7 @@ class Staging:
             self._tickets.append(self._spool.put([sources, targets, *rest]))
         return numbers[len(ends) :]
 
-    def drain(self) -> Iterator[Rows]:
+    def drain(self) -> Iterator[StagedRows]:
         """All rows in the order of the input, once."""
         self._tickets.reverse()
         while self._tickets:
@@ -83,4 +83,4 @@ class Staging:
             if self.has_data and not data:
                 data = [np.full(len(places), None)]
             weights = self.weight_type.convert(weights)
-            yield Rows(sources, targets, weights, places, two_way, data[0] if data else None)
+            yield StagedRows(sources, targets, weights, places, two_way, data[0] if data else None)

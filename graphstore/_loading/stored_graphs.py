@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from graphstore.formats.objects import from_rows
-from graphstore.formats.table import ReadOptions, Table
-from graphstore.storage import scans
-from graphstore.storage.attributes import from_json
-from graphstore.storage.database import Database
-from graphstore.storage.names import decoded
-from graphstore.storage.registry import GraphInfo
+from graphstore._formats.readers.objects import from_rows
+from graphstore._formats.table import InputTable, ReadOptions
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import decoded
+from graphstore._storage.graphs import scans
+from graphstore._storage.graphs.attributes import from_json
+from graphstore._storage.graphs.registry import GraphInfo
 
 
-def table_of(db: Database, info: GraphInfo, options: ReadOptions) -> Table:
+def table_of(db: Database, info: GraphInfo, options: ReadOptions) -> InputTable:
     """Call it, and read the table, within one `db.reading()`.
 
     An edge's attributes are the column `data`, as in an export. One that the load names also gets

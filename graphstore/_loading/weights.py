@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from graphstore._messages import shown
-from graphstore._values import Weight, as_weight
+from graphstore._common.messages import quoted
+from graphstore._common.values import Weight, as_weight
+from graphstore._formats import arrow
+from graphstore._formats.table import Column, InputTable
+from graphstore._kernels.arrays import Array, objects
 from graphstore.errors import GraphStoreError, InvalidValueError, LoadError
-from graphstore.formats import arrow
-from graphstore.formats.table import Column, Table
-from graphstore.kernels.arrays import Array, objects
 
 _EXACT = 2**53  # Floats hold every integer up to here.
 _GROUPING = "'\u2019 \xa0\u202f"
@@ -33,7 +33,7 @@ _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 class WeightReader:
     """Reads one table's weights. The first that shows a decimal mark settles it for the rest."""
 
-    def __init__(self, table: Table, label: str, decimal: str | None) -> None:
+    def __init__(self, table: InputTable, label: str, decimal: str | None) -> None:
         self._table, self._label, self._mark = table, label, decimal
 
     def read(self, column: Column) -> tuple[Array, dict[int, str]]:
@@ -91,8 +91,8 @@ class WeightReader:
         marked = [cell for cell in cells if "." in cell or "," in cell]
         if marked and all("." in cell and _EITHER_WAY.fullmatch(cell) for cell in marked):
             self._table.note(
-                f"the point in {shown(marked[0])} is read as marking decimals; "
-                "with --decimal , it parts thousands"
+                f"the point in {quoted(marked[0])} is read as marking decimals; "
+                "with `decimal=','` it parts thousands"
             )
 
     def _settle_mark(self, cells: list[Any]) -> None:
@@ -106,13 +106,13 @@ class WeightReader:
             self._mark = max(".,", key=votes.count)
         elif unclear and self._table.separator != "semicolon":
             raise LoadError(
-                f"{self._label}: the comma in the weight {shown(unclear)} may mark decimals or "
-                "thousands; say which with --decimal , or --decimal ."
+                f"{self._label}: the comma in the weight {quoted(unclear)} may mark decimals or "
+                "thousands; say which with `decimal=','` or `decimal='.'`"
             )
         elif any(fits):
             self._mark = "," if unclear else "."
         if self._mark == ",":
-            self._table.note("weights are read with a decimal comma; --decimal . overrides that")
+            self._table.note("weights are read with a decimal comma; `decimal='.'` overrides that")
 
     def _value(self, cell: Any) -> Weight:
         if isinstance(cell, Decimal):
@@ -124,7 +124,7 @@ class WeightReader:
         mark, text = self._mark or ".", cell.strip().replace("\u2212", "-")
         match = len(text) < 1000 and _NUMBERS[mark].fullmatch(text)
         if not match:
-            raise InvalidValueError(f"the weight {shown(cell, 40)} is not a finite number")
+            raise InvalidValueError(f"the weight {quoted(cell, 40)} is not a finite number")
         if grouping := match["grouping"]:
             self._table.note(f"in weights, {grouping!r} is read as parting thousands")
             text = text.replace(grouping, "")

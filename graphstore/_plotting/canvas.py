@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from graphstore._common.values import Node
 from graphstore._plotting.scene import Scene
-from graphstore._values import Node
 
 INK, FAINT, BLUE, RED = "#22272e", "#c5cad1", "#0b5fa5", "#d1361f"
 

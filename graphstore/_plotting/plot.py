@@ -1,6 +1,5 @@
 """From a graph, a result and a route to a file."""
 
-import os
 import warnings
 from collections import Counter
 from itertools import pairwise
@@ -9,18 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphstore._files import new_file
-from graphstore._messages import count, printable, require, shown
+from graphstore._api.result import Result
+from graphstore._common.files import new_file
+from graphstore._common.messages import count, printable, quoted, require
+from graphstore._common.values import FilePath, Node
 from graphstore._plotting.scene import neighbourhood, scene_of
-from graphstore._result import Result
 from graphstore._routing.router import Router
-from graphstore._values import Node
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import from_json
+from graphstore._storage.graphs import registry
+from graphstore._storage.results import results
+from graphstore._storage.results.results import DISTANCES, NODE_VALUES
+from graphstore._storage.snapshots import snapshots
+from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore.errors import NoPathError, TooLargeError, UsageError
-from graphstore.storage import registry, results, snapshots
-from graphstore.storage.database import Database
-from graphstore.storage.names import from_json
-from graphstore.storage.results import DISTANCES, NODE_VALUES
-from graphstore.storage.snapshots import Snapshot
 
 if TYPE_CHECKING:
     from graphstore._plotting.canvas import Canvas
@@ -38,7 +39,7 @@ _EDGE_TITLES = {"mst": "spanning tree", "matching": "matched pairs", "cycle": "c
 def plot(
     db: Database,
     graph: str,
-    file: str | os.PathLike[str],
+    file: FilePath,
     result: Result | None,
     *,
     route: tuple[Node, Node] | None = None,
@@ -54,9 +55,9 @@ def plot(
     if route is not None and (isinstance(route, str) or len(route) != 2):
         raise UsageError("a route is two nodes: its first and its last")
     if histogram and (route or around is not None):
-        raise UsageError("--histogram goes with neither --path nor --around")
+        raise UsageError("`histogram=True` goes with neither `route=` nor `around=`")
     if result and results.graph_of(result._origin, result._info).name != graph:
-        raise UsageError(f"result {shown(result.name)} belongs to graph {shown(result.graph)}")
+        raise UsageError(f"result {quoted(result.name)} belongs to graph {quoted(result.graph)}")
     matplotlib = require("matplotlib", "plot", "drawing")
     from matplotlib.figure import Figure
 
@@ -98,7 +99,7 @@ def _map(
     nodes, captions = snapshot.nodes, [result._problem.summary] if result else []
     distance, path = Router(db, snapshot.info.name).route(*route) if route else (None, None)
     if route and path is None:
-        raise NoPathError(f"there is no path from {shown(route[0])} to {shown(route[1])}")
+        raise NoPathError(f"there is no path from {quoted(route[0])} to {quoted(route[1])}")
     centres = nodes.numbers([*(path or ()), *([] if around is None else [around])])
     try:
         kept = (
@@ -162,7 +163,9 @@ def _overlay(canvas: "Canvas", result: Result) -> None:
         )
         canvas.mark([from_json(result.parameters["source"])])
     else:
-        raise UsageError("a table of pairs cannot be drawn on its graph; --histogram charts it")
+        raise UsageError(
+            "a table of pairs cannot be drawn on its graph; `histogram=True` charts it"
+        )
 
 
 def _histogram(axes: Any, snapshot: Snapshot, result: Result | None) -> str:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from graphstore._messages import count, logger, printable, require, shown
-from graphstore._values import Node
+from graphstore._common.messages import count, logger, printable, quoted, require
+from graphstore._common.values import Node
+from graphstore._kernels.arrays import Array
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import scans
+from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore.errors import TooLargeError
-from graphstore.kernels.arrays import Array
-from graphstore.storage import scans
-from graphstore.storage.database import Database
-from graphstore.storage.snapshots import Snapshot
 
 MAX_LAID_OUT = 4000  # Nodes that have no coordinates.
 MAX_EDGES = 300_000
@@ -63,9 +63,9 @@ def scene_of(db: Database, snapshot: Snapshot, kept: Array) -> Scene:
     nodes = names.nodes(kept)
     too_large = TooLargeError(
         f"{count(len(nodes), 'node')} and {count(len(pairs), 'edge')} of graph "
-        f"{shown(snapshot.info.name)} are too many to draw (the limits: {MAX_EDGES:,} edges, and "
+        f"{quoted(snapshot.info.name)} are too many to draw (the limits: {MAX_EDGES:,} edges, and "
         f"{MAX_LAID_OUT:,} nodes with no coordinates)\n"
-        "--around NODE with a small --hops draws a neighbourhood, and --histogram a chart"
+        "`around=` with a small `hops=` draws a neighbourhood, and `histogram=True` a chart"
     )
     if max(len(nodes), len(pairs)) > MAX_EDGES:
         raise too_large

@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from graphstore._messages import shown, suggestion
+from graphstore._common.messages import quoted, suggestion
+from graphstore._storage.results.results import DISTANCES, EDGE_VALUES, NODE_VALUES, TREE_EDGES
 from graphstore.errors import AlgorithmNotFoundError
-from graphstore.storage.results import DISTANCES, EDGE_VALUES, NODE_VALUES, TREE_EDGES
 
 
 class Problem(NamedTuple):
@@ -48,17 +48,18 @@ PROBLEMS = {problem.name: problem for problem in (
     Problem("mst", "minimum spanning forest", (TREE_EDGES,),
             "edge_sets.Forest", "certify_edges.forest", "weight"),
     Problem("sssp", "shortest paths from each source", (DISTANCES,),
-            "distances.SingleSource", "certify_paths.trees", "distance", ("sources",), _LIMITS),
+            "distances.SingleSource",
+            "framework.path_checker.trees", "distance", ("sources",), _LIMITS),
     Problem("apsp", "shortest paths between all pairs", (DISTANCES,),
-            "distances.AllPairs", "certify_paths.trees", takes=("targets", "cutoff")),
+            "distances.AllPairs", "framework.path_checker.trees", takes=("targets", "cutoff")),
     Problem("pairs", "shortest paths between given pairs", (DISTANCES,),
-            "distances.Pairs", "certify_paths.pairs", None, ("pairs",), ("cutoff",)),
+            "distances.Pairs", "framework.path_checker.pairs", None, ("pairs",), ("cutoff",)),
     Problem("nearest", "each node's nearest source", (DISTANCES,),
-            "distances.Nearest", "certify_paths.nearest", None, ("sources",), _LIMITS[1:]),
+            "distances.Nearest", "framework.path_checker.nearest", None, ("sources",), _LIMITS[1:]),
     Problem("bfs", "breadth-first tree", (DISTANCES,),
-            "distances.Breadth", "certify_paths.hops", "depth", ("sources",), _LIMITS),
+            "distances.Breadth", "framework.path_checker.hops", "depth", ("sources",), _LIMITS),
     Problem("dfs", "depth-first tree", (DISTANCES,),
-            "distances.Depth", "certify_paths.depth_first", None, ("sources",)),
+            "distances.Depth", "framework.path_checker.depth_first", None, ("sources",)),
     Problem("components", "connected components, direction ignored", (NODE_VALUES,),
             "labels.Components", "certify_labels.components", "components"),
     Problem("scc", "strongly connected components", (NODE_VALUES,),
@@ -116,8 +117,8 @@ NAMES = list(dict.fromkeys([*PROBLEMS, *ALGORITHMS]))
 def problem_of(name: str) -> Problem:
     if name not in NAMES:
         raise AlgorithmNotFoundError(
-            f"there is no algorithm {shown(name)}{suggestion(name, NAMES)}\n"
-            "`graphstore algorithms` lists them"
+            f"there is no algorithm {quoted(name)}{suggestion(name, NAMES)}\n"
+            "`graphstore.catalogue()` lists them"
         )
     return PROBLEMS[name] if name in PROBLEMS else PROBLEMS[ALGORITHMS[name].problem]
 
@@ -127,5 +128,5 @@ def algorithms_of(problem: Problem) -> list[Algorithm]:
 
 
 def imported(path: str) -> Any:
-    module, _, name = path.partition(".")
+    module, _, name = path.rpartition(".")
     return getattr(importlib.import_module(f"{__package__}.{module}"), name)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from graphstore._problems.evidence import Evidence
-from graphstore._problems.walks import Walker, csr_of, smallest_joined
-from graphstore._values import total
-from graphstore.kernels.arrays import Array
-from graphstore.storage.results import EDGE_VALUES, TREE_EDGES
+from graphstore._common.values import total
+from graphstore._kernels.arrays import Array
+from graphstore._problems.framework.evidence import Evidence
+from graphstore._problems.framework.walks import Walker, csr_of, smallest_joined
+from graphstore._storage.results.results import EDGE_VALUES, TREE_EDGES
 
 
 def forest(evidence: Evidence) -> None:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from graphstore._problems.evidence import Evidence
-from graphstore._problems.walks import Walker, csr_of, smallest_joined
+from graphstore._problems.framework.evidence import Evidence
+from graphstore._problems.framework.walks import Walker, csr_of, smallest_joined
 
 
 def components(evidence: Evidence) -> None:

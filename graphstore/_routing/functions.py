@@ -8,11 +8,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from graphstore._messages import logger
-from graphstore._values import Spelled
+from graphstore._common.messages import logger
+from graphstore._common.values import NodeText
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import decoded, to_json
 from graphstore.errors import NodeNotFoundError, NotAStoreError
-from graphstore.storage.database import Database
-from graphstore.storage.names import decoded, to_json
 
 if TYPE_CHECKING:
     from graphstore._routing.router import Router
@@ -50,7 +50,7 @@ def _asked(question: Callable[[Any, Any], Any], source: Any, target: Any) -> Any
         return question(decoded(source), decoded(target))
     except NodeNotFoundError as error:
         ends = [
-            [decoded(end), *([Spelled(end)] if type(end) is str else [str(end)])]
+            [decoded(end), *([NodeText(end)] if type(end) is str else [str(end)])]
             for end in (source, target)
         ]
         for one, other in ((0, 1), (1, 0), (1, 1)):

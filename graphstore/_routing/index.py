@@ -3,15 +3,17 @@
 import time
 from contextlib import suppress
 
-from graphstore import errors, kernels
-from graphstore._messages import Progress, logger, no_progress, shown
+from graphstore import _kernels as kernels
+from graphstore import errors
+from graphstore._common.messages import Progress, logger, no_progress, quoted
+from graphstore._kernels.hierarchy import Hierarchy
 from graphstore._routing.summary import IndexSummary
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import registry
+from graphstore._storage.snapshots import caches, routing_index, snapshots
+from graphstore._storage.snapshots.snapshots import Snapshot
+from graphstore._storage.sqlite_graph import SQLiteGraph
 from graphstore.algorithms._weights import refuse_negative
-from graphstore.kernels.hierarchy import Hierarchy
-from graphstore.storage import caches, registry, routing_index, snapshots
-from graphstore.storage.database import Database
-from graphstore.storage.graph import SQLiteGraph
-from graphstore.storage.snapshots import Snapshot
 
 
 def build(db: Database, graph: str, progress: Progress) -> IndexSummary:
@@ -42,7 +44,7 @@ def current(db: Database, snapshot: Snapshot) -> Hierarchy | None:
     try:
         return routing_index.read(db, snapshot.info)
     except caches.Damaged:
-        name = shown(snapshot.info.name)
+        name = quoted(snapshot.info.name)
         if db.read_only:
             logger.warning("the routing index of graph %s is damaged, and is ignored", name)
             return None
@@ -70,6 +72,6 @@ def _store(db: Database, snapshot: Snapshot, hierarchy: Hierarchy) -> None:
     with db.writing():
         if registry.current(db, info).revision_token != info.revision_token:
             raise errors.StoreBusyError(
-                f"graph {shown(info.name)} changed while its index was built; try again"
+                f"graph {quoted(info.name)} changed while its index was built; try again"
             )
         routing_index.write(db, info, hierarchy)

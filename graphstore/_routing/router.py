@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphstore import kernels
-from graphstore._messages import count, shown
-from graphstore._problems.searches import AnySearch
-from graphstore._problems.solver import explained
+from graphstore import _kernels as kernels
+from graphstore._common.messages import count, quoted
+from graphstore._common.threads import checked_workers, map_in_threads
+from graphstore._common.values import Node, Weight
+from graphstore._kernels.arrays import Array, Distances
+from graphstore._kernels.hierarchy import Hierarchy
+from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
+from graphstore._problems.framework.solver import translating_kernel_errors
 from graphstore._routing import index
-from graphstore._threads import checked_workers, in_threads
-from graphstore._values import Node, Weight
+from graphstore._routing.searches import AnySearch
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import registry
+from graphstore._storage.snapshots import snapshots
 from graphstore.errors import UsageError
-from graphstore.kernels.arrays import Array, Distances
-from graphstore.kernels.hierarchy import Hierarchy
-from graphstore.kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
-from graphstore.storage import registry, snapshots
-from graphstore.storage.database import Database
 
 
 class Step(NamedTuple):
@@ -54,7 +55,7 @@ class _Revision:
         return FromTheSource(AnySearch(self.snapshot), bool(self.snapshot.info.negative))
 
     def path(self, source: Node, target: Node) -> Distances:
-        with explained(self.nodes):
+        with translating_kernel_errors(self.nodes):
             return self.search.path(self.nodes.number(source), self.nodes.number(target))
 
 
@@ -71,7 +72,7 @@ class Router:
 
     def __repr__(self) -> str:
         index = "with" if self._revision.hierarchy else "without"
-        return f"<Router on {shown(self._graph)}, {index} an index>"
+        return f"<Router on {quoted(self._graph)}, {index} an index>"
 
     @property
     def indexed(self) -> bool:
@@ -83,7 +84,7 @@ class Router:
         revision = self._current()
         ends = revision.nodes.number(source), revision.nodes.number(target)
         # A search from both ends cannot fail, and its microseconds count.
-        with nullcontext() if revision.both_ends else explained(revision.nodes):
+        with nullcontext() if revision.both_ends else translating_kernel_errors(revision.nodes):
             distance: Weight | None = revision.search.distance(*ends)
         return distance
 
@@ -134,8 +135,8 @@ class Router:
 
         batches = [order[start : start + size] for start in range(0, len(order), size)]
         answers: Any = np.empty(len(order), object)
-        with explained(revision.nodes):
-            solved = in_threads(solve, batches, workers if len(batches) > 1 else 1)
+        with translating_kernel_errors(revision.nodes):
+            solved = map_in_threads(solve, batches, workers if len(batches) > 1 else 1)
             for batch, (distances, found) in zip(batches, solved, strict=True):
                 answers[batch[found]] = distances[found]
         return list(answers.tolist())

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from graphstore._messages import count
+from graphstore._common.messages import count
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class IndexSummary:
     seconds: float
 
     def __str__(self) -> str:
-        from graphstore.kernels.hierarchy import is_deep
+        from graphstore._kernels.hierarchy import is_deep
 
         text = (
             f"Indexed {self.graph!r} in {self.seconds:.2f} s: {self.contracted:,} of "

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from graphstore._values import Node, Weight, sorted_nodes
+from graphstore._common.values import Node, Weight, sorted_nodes
 from graphstore.algorithms._bellman_ford import potentials
 from graphstore.algorithms._paths import no_path, path_from_root, require_nodes
 from graphstore.algorithms._views import arcs

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from graphstore._values import Node, Weight
+from graphstore._common.values import Node, Weight
 from graphstore.algorithms._paths import PathTree
 from graphstore.algorithms._views import arcs
 from graphstore.algorithms._weights import INFINITY, Exact, negative_cycle, solve_exactly

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from graphstore._messages import shown_cycle
-from graphstore._values import Node
+from graphstore._common.messages import cycle_text
+from graphstore._common.values import Node
 from graphstore.algorithms._traversal import BFS
 from graphstore.algorithms._views import undirected
 from graphstore.errors import NotBipartiteError
@@ -11,7 +11,7 @@ from graphstore.graphs import ReadableGraph
 
 
 def not_bipartite(cycle: Sequence[Node]) -> NotBipartiteError:
-    message = f"the graph is not bipartite; it has the odd cycle {shown_cycle(cycle)}"
+    message = f"the graph is not bipartite; it has the odd cycle {cycle_text(cycle)}"
     return NotBipartiteError(message, cycle)
 
 

@@ -1,6 +1,6 @@
 """Borůvka's algorithm."""
 
-from graphstore._values import Node
+from graphstore._common.values import Node
 from graphstore.algorithms._forests import DisjointSets, SpanningForest, rank
 from graphstore.edges import Edge
 

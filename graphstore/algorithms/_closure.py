@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from graphstore._values import Node, sorted_nodes
+from graphstore._common.values import Node, sorted_nodes
 from graphstore.algorithms._views import neighbours
 from graphstore.graphs import ReadableGraph
 

@@ -1,7 +1,7 @@
 """Weak and strong components."""
 
-from graphstore._values import Node, node_key
-from graphstore.algorithms._traversal import BFS, Step, depth_first
+from graphstore._common.values import Node, node_key
+from graphstore.algorithms._traversal import BFS, Event, depth_first
 from graphstore.algorithms._views import undirected
 from graphstore.graphs import ReadableGraph
 
@@ -56,7 +56,7 @@ class StronglyConnectedComponents(_Components):
     def run(self) -> None:
         """The last node to be finished shares a component with all that still reach it."""
         walk = depth_first(self.graph, self.graph.iternodes())
-        finished = [node for step, node, _ in walk if step is Step.LEAVE]
+        finished = [node for event, node, _ in walk if event is Event.LEAVE]
         self.component, self.count = {}, 0
         for root in reversed(finished):
             if root in self.component:

@@ -1,7 +1,7 @@
 """Cycle detection."""
 
-from graphstore._values import Node, sorted_nodes
-from graphstore.algorithms._traversal import Step, depth_first
+from graphstore._common.values import Node, sorted_nodes
+from graphstore.algorithms._traversal import Event, depth_first
 from graphstore.graphs import ReadableGraph
 
 
@@ -28,10 +28,10 @@ class CycleDetection:
         self.cycle = None
         shortest = 2 if self.graph.is_directed() else 3
         on_path: dict[Node, int] = {}
-        for step, node, _ in depth_first(self.graph, sorted_nodes(self.graph.iternodes())):
-            if step is Step.ENTER:
+        for event, node, _ in depth_first(self.graph, sorted_nodes(self.graph.iternodes())):
+            if event is Event.ENTER:
                 on_path[node] = len(on_path)
-            elif step is Step.LEAVE:
+            elif event is Event.LEAVE:
                 del on_path[node]
             elif node in on_path and len(on_path) - on_path[node] >= shortest:
                 self.cycle = list(on_path)[on_path[node] :]

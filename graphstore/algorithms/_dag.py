@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 
-from graphstore._messages import shown_cycle
-from graphstore._values import Node, node_key
+from graphstore._common.messages import cycle_text
+from graphstore._common.values import Node, node_key
 from graphstore.algorithms._cycles import CycleDetection
 from graphstore.algorithms._paths import PathTree
 from graphstore.algorithms._weights import INFINITY, Exact
@@ -18,7 +18,7 @@ def require_directed(graph: ReadableGraph) -> None:
 
 
 def not_acyclic(cycle: Sequence[Node]) -> CycleError:
-    return CycleError(f"the graph is not a DAG; it has the cycle {shown_cycle(cycle)}", cycle)
+    return CycleError(f"the graph is not a DAG; it has the cycle {cycle_text(cycle)}", cycle)
 
 
 class TopologicalSort:

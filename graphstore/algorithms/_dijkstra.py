@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from heapq import heapify, heappop, heappush
 
-from graphstore._values import Node, Weight, checked_sum, node_key
+from graphstore._common.values import Node, Weight, checked_sum, node_key
 from graphstore.algorithms._paths import PathTree, require_nodes
 from graphstore.algorithms._weights import INFINITY, refuse_negative
 

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections import deque
 from itertools import pairwise
 
-from graphstore._messages import shown
-from graphstore._values import Node, Weight
+from graphstore._common.messages import quoted
+from graphstore._common.values import Node, Weight
 from graphstore.algorithms._paths import path_from_root, require_nodes
 from graphstore.algorithms._views import arcs
 from graphstore.algorithms._weights import Exact, refuse_negative
@@ -17,7 +17,7 @@ from graphstore.graphs import ReadableGraph
 def require_network(graph: ReadableGraph, source: Node, target: Node) -> None:
     require_nodes(graph, source, target)
     if source == target:
-        raise UsageError(f"a flow needs two nodes, but {shown(source)} is both source and target")
+        raise UsageError(f"a flow needs two nodes, but {quoted(source)} is both source and target")
     refuse_negative(graph, "a capacity cannot be negative")
 
 

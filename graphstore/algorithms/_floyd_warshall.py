@@ -1,6 +1,6 @@
 """The Floyd-Warshall algorithm."""
 
-from graphstore._values import Node
+from graphstore._common.values import Node
 from graphstore.algorithms._all_pairs import MatrixMethod, Parents, Table, improved
 from graphstore.graphs import ReadableGraph
 

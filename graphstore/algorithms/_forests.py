@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from graphstore._values import Node, Weight, node_key, total
+from graphstore._common.values import Node, Weight, node_key, total
 from graphstore.edges import Edge
 from graphstore.errors import UnsuitableGraphError
 from graphstore.graphs import Graph, ReadableGraph

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from graphstore._values import Node, sorted_nodes
+from graphstore._common.values import Node, sorted_nodes
 from graphstore.algorithms._all_pairs import AllPairs, Parents, Tree
 from graphstore.algorithms._bellman_ford import potentials
 from graphstore.algorithms._dijkstra import Dijkstra

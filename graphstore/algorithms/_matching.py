@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from graphstore._values import Node, sorted_nodes
+from graphstore._common.values import Node, sorted_nodes
 from graphstore.algorithms._bipartite import Bipartite, not_bipartite
 from graphstore.algorithms._views import neighbours, undirected
 from graphstore.graphs import ReadableGraph

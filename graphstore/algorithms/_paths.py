@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from graphstore._messages import no_such_node, shown
-from graphstore._values import Node, Weight, overflow_error
+from graphstore._common.messages import no_such_node, quoted
+from graphstore._common.values import Node, Weight, overflow_error
 from graphstore.algorithms._weights import INFINITY, Exact
 from graphstore.edges import Edge
 from graphstore.errors import NoPathError, UsageError
@@ -25,7 +25,7 @@ def path_from_root(parent: Mapping[Node, Node | None], target: Node) -> list[Nod
 
 
 def no_path(source: Node, target: Node) -> NoPathError:
-    return NoPathError(f"there is no path from {shown(source)} to {shown(target)}")
+    return NoPathError(f"there is no path from {quoted(source)} to {quoted(target)}")
 
 
 class PathTree:

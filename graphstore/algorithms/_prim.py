@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from heapq import heappop, heappush
 from typing import Any
 
-from graphstore._values import Node, Weight, sorted_nodes
+from graphstore._common.values import Node, Weight, sorted_nodes
 from graphstore.algorithms._forests import SpanningForest, rank
 from graphstore.algorithms._paths import require_nodes
 from graphstore.algorithms._views import arcs

@@ -4,14 +4,14 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from enum import Enum
 
-from graphstore._messages import no_such_node
-from graphstore._values import Node, sorted_nodes
+from graphstore._common.messages import no_such_node
+from graphstore._common.values import Node, sorted_nodes
 from graphstore.algorithms._paths import no_path, path_from_root, require_nodes
 from graphstore.algorithms._views import neighbours
 from graphstore.graphs import ReadableGraph
 
 
-class Step(Enum):
+class Event(Enum):
     ENTER = "reached a node for the first time"
     MEET = "followed an edge to a node that was reached before"
     LEAVE = "finished with a node"
@@ -19,7 +19,7 @@ class Step(Enum):
 
 def depth_first(
     graph: ReadableGraph, roots: Iterable[Node]
-) -> Iterator[tuple[Step, Node, Node | None]]:
+) -> Iterator[tuple[Event, Node, Node | None]]:
     """Walk from each root not yet seen. Yield each step, its node, and the node it came from."""
     seen: set[Node] = set()
     stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(roots))]
@@ -29,13 +29,13 @@ def depth_first(
         if following is None:
             stack.pop()
             if stack:
-                yield Step.LEAVE, node, stack[-1][0]
+                yield Event.LEAVE, node, stack[-1][0]
         elif following not in seen:
             seen.add(following)
-            yield Step.ENTER, following, node
+            yield Event.ENTER, following, node
             stack.append((following, iter(neighbours(graph, following))))
         elif node is not None:
-            yield Step.MEET, following, node
+            yield Event.MEET, following, node
 
 
 class _Search:
@@ -117,6 +117,6 @@ class DFS(_Search):
 
     def run(self, source: Node | None = None) -> None:
         """Search from `source`, or all over the graph."""
-        for step, node, parent in depth_first(self.graph, self._roots(source)):
-            if step is Step.ENTER:
+        for event, node, parent in depth_first(self.graph, self._roots(source)):
+            if event is Event.ENTER:
                 self._visit(node, parent)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from graphstore._values import Node, Weight, precedes, sorted_nodes
-from graphstore.edges import Edge, _fields
+from graphstore._common.values import Node, Weight, edge_fields, precedes, sorted_nodes
+from graphstore.edges import Edge
 from graphstore.graphs import ReadableGraph
 
 
@@ -46,7 +46,7 @@ class _Undirected(_SameNodes):
         return False
 
     def weight(self, edge: Any) -> Weight:
-        source, target, _ = _fields(edge)
+        source, target, _ = edge_fields(edge)
         return self._lightest(source).get(target, 0)
 
     def iteredges(self) -> Iterator[Edge]:
@@ -77,7 +77,7 @@ class Reweighted(_SameNodes):
         return self.graph.is_directed()
 
     def weight(self, edge: Any) -> Weight:
-        source, target, _ = _fields(edge)
+        source, target, _ = edge_fields(edge)
         return next((e.weight for e in self.iteroutedges(source) if e.target == target), 0)
 
     def iteredges(self) -> Iterator[Edge]:

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from graphstore._messages import shown, shown_cycle
-from graphstore._values import Node, Weight, checked_sum, overflow_error
+from graphstore._common.messages import cycle_text, quoted
+from graphstore._common.values import Node, Weight, checked_sum, overflow_error
 from graphstore.algorithms._views import Reweighted
 from graphstore.edges import Edge
 from graphstore.errors import NegativeCycleError, NegativeWeightError
@@ -22,8 +22,8 @@ T = TypeVar("T")
 
 def weight_counts(graph: ReadableGraph) -> tuple[int, int]:
     """How many weights are negative and how many are floats. Our own graphs know in O(1)."""
-    if hasattr(graph, "_weight_counts"):
-        counts: tuple[int, int] = graph._weight_counts()
+    if hasattr(graph, "weight_counts"):
+        counts: tuple[int, int] = graph.weight_counts()
         return counts
     weights = [edge.weight for edge in graph.iteredges()]
     return sum(w < 0 for w in weights), sum(isinstance(w, float) for w in weights)
@@ -34,13 +34,13 @@ def refuse_negative(graph: ReadableGraph, why: str) -> None:
     if weight_counts(graph)[0]:
         edge = next(edge for edge in graph.iteredges() if edge.weight < 0)
         raise NegativeWeightError(
-            f"the edge {shown(edge.source)} -> {shown(edge.target)} has the negative weight "
+            f"the edge {quoted(edge.source)} -> {quoted(edge.target)} has the negative weight "
             f"{edge.weight}; {why}"
         )
 
 
 def negative_cycle(cycle: Sequence[Node]) -> NegativeCycleError:
-    message = f"a negative cycle leaves no shortest path: {shown_cycle(cycle)}"
+    message = f"a negative cycle leaves no shortest path: {cycle_text(cycle)}"
     if len(cycle) == 2:
         message += " (in an undirected graph, one negative edge is such a cycle)"
     return NegativeCycleError(message, cycle)

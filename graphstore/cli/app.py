@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from graphstore import __version__, kernels
+from graphstore import __version__
+from graphstore import _kernels as kernels
 from graphstore.cli import exporting, loading, reading, routing, running, upkeep
 from graphstore.cli.session import reported
 

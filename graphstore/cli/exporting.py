@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
-from graphstore._messages import count, shown_path
-from graphstore._values import Spelled
+from graphstore._common.messages import count, quoted_path
+from graphstore._common.values import NodeText
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT
 from graphstore.cli import options as shared
 from graphstore.cli.options import flag, option
 from graphstore.cli.printing import say, standard_output
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar
-from graphstore.storage.database import DEFAULT_TIMEOUT
 
 _FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
 
@@ -40,7 +40,7 @@ def export(
             return
         with progress_bar() as progress:
             rows = store.export(output, graph=graph, result=result, progress=progress, **options)
-    say(f"Wrote {count(rows, 'row')} to {shown_path(output)}")
+    say(f"Wrote {count(rows, 'row')} to {quoted_path(output)}")
 
 
 def plot(
@@ -74,11 +74,11 @@ def plot(
             graph,
             output,
             result=result,
-            route=route and tuple(map(Spelled, route)),
-            around=None if around is None else Spelled(around),
+            route=route and tuple(map(NodeText, route)),
+            around=None if around is None else NodeText(around),
             hops=hops,
             histogram=histogram,
             title=title,
             replace=replace,
         )
-    say(f"Wrote {shown_path(output)}")
+    say(f"Wrote {quoted_path(output)}")

@@ -3,14 +3,15 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from graphstore._messages import count, shown
+from graphstore._common.messages import count, quoted
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT
+from graphstore._storage.sqlite_graph import SQLiteGraph
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome
 from graphstore.cli.session import opened, progress_bar
+from graphstore.cli.wording import for_the_shell
 from graphstore.errors import UsageError
-from graphstore.storage.database import DEFAULT_TIMEOUT
-from graphstore.storage.graph import SQLiteGraph
 
 _Text = str | None
 _FORMATS = (
@@ -81,14 +82,14 @@ def load(
         Path(db).suffix or Path(db).exists()
     ):
         raise UsageError(
-            f"the database comes before the graph: try load {shown(graph)} {shown(db)}"
+            f"the database comes before the graph: try load {quoted(graph)} {quoted(db)}"
         )
     for name in ("db", "graph", "files", "format", "timeout"):
         del options[name]
     with opened(db, timeout) as store:
         with progress_bar() as progress:
             loaded = store.load(graph, files or None, progress=progress, **options)
-        print_outcome(loaded.load_summary, _row_of(loaded), format)
+        print_outcome(for_the_shell(str(loaded.load_summary)), _row_of(loaded), format)
 
 
 def generate(

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from graphstore._messages import shown
+from graphstore._common.messages import quoted
 from graphstore.errors import UsageError
 
 
@@ -34,7 +34,7 @@ def number(text: str, name: str) -> int | float:
     try:
         return int(text) if text.lstrip("+-").isdigit() else float(text)
     except ValueError:
-        raise UsageError(f"{name} takes a number, not {shown(text)}") from None
+        raise UsageError(f"{name} takes a number, not {quoted(text)}") from None
 
 
 Db = Annotated[str, argument("DB", "The SQLite file.")]

@@ -7,11 +7,11 @@ from itertools import chain
 from types import SimpleNamespace
 from typing import Any
 
-from graphstore._export import text_of
-from graphstore._messages import printable
+from graphstore._common.messages import printable
+from graphstore._exporting.export import text_of
+from graphstore._formats.writers.output import OutputTable, as_text, paged
+from graphstore._formats.writers.text_writers import as_json
 from graphstore.cli.options import Format
-from graphstore.formats.output import Output, as_text, paged
-from graphstore.formats.text_writers import as_json
 
 _WIDEST = 60  # A longer cell is printed whole, but does not widen its column.
 
@@ -23,7 +23,7 @@ def say(text: object) -> None:
 def print_rows(
     columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format, raw: bool = False
 ) -> None:
-    output = Output(columns, lambda: paged(rows))
+    output = OutputTable(columns, lambda: paged(rows))
     texts = _table(output) if format == Format.table else text_of(output, format, raw)
     standard_output().writelines(texts)
 
@@ -47,7 +47,7 @@ def print_outcome(summary: object, fields: Mapping[str, Any], format: Format) ->
         print_rows(list(fields), [list(fields.values())], format)
 
 
-def _table(output: Output) -> Iterator[str]:
+def _table(output: OutputTable) -> Iterator[str]:
     """The first page sets the widths, so that any number of rows can stream."""
     pages = iter(output.pages())
     first = next(pages, [])

@@ -4,16 +4,16 @@ import re
 from itertools import islice
 from typing import Annotated, Any
 
-from graphstore._messages import shown
-from graphstore._result import Result
-from graphstore._values import INT64_MAX, PLAIN_INTEGER
+from graphstore._api.result import Result
+from graphstore._common.messages import quoted
+from graphstore._common.values import INT64_MAX, PLAIN_INTEGER
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT
+from graphstore._storage.results.results import COLUMNS
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, option
 from graphstore.cli.printing import print_rows
 from graphstore.cli.session import opened
 from graphstore.errors import UsageError
-from graphstore.storage.database import DEFAULT_TIMEOUT
-from graphstore.storage.results import COLUMNS
 
 _PARAMETER = "Fills :NAME; repeatable. A plain number is a number, unless it is in 'quotes'."
 
@@ -53,7 +53,7 @@ def sql(
 def _parameter(given: str) -> tuple[str, Any]:
     name, equals, text = given.partition("=")
     if not (name and equals):
-        raise UsageError(f"-p takes NAME=VALUE, not {shown(given)}")
+        raise UsageError(f"-p takes NAME=VALUE, not {quoted(given)}")
     value: Any = text
     if PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= INT64_MAX:
         value = int(text)

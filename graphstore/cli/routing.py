@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any
 
-from graphstore._messages import count, printable, shown
-from graphstore._values import Spelled
+from graphstore._common.messages import count, printable, quoted
+from graphstore._common.values import NodeText
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar
-from graphstore.storage.database import DEFAULT_TIMEOUT
 
 _STEP = ("source", "target", "weight", "distance")
 
@@ -31,7 +31,7 @@ def path(
     Example:
       graphstore path city.db roads 1 99 --edges
     """
-    ends = Spelled(source), Spelled(target)
+    ends = NodeText(source), NodeText(target)
     with opened_for_nodes(db, graph, timeout) as store:
         router = store.router(graph)
         distance, nodes = router.route(*ends)
@@ -44,7 +44,7 @@ def path(
     fields: dict[str, Any] = {"distance": distance, "path": nodes}
     if edges:
         fields["edges"] = steps and [step._asdict() for step in steps]
-    summary = f"No path from {shown(source)} to {shown(target)}{way}"
+    summary = f"No path from {quoted(source)} to {quoted(target)}{way}"
     if nodes is not None:
         route = " -> ".join(printable(str(node)) for node in nodes)
         summary = f"Distance {distance} over {count(len(nodes) - 1, 'edge')}\n{route}"
@@ -69,7 +69,7 @@ def index(
     with opened(db, timeout) as store:
         if drop:
             store.drop_index(graph)
-            say(f"Graph {shown(graph)} has no routing index now")
+            say(f"Graph {quoted(graph)} has no routing index now")
             return
         with progress_bar() as progress:
             summary = store.index(graph, progress=progress)

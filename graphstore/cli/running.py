@@ -4,18 +4,18 @@ from typing import Annotated, Any
 
 import typer
 
-from graphstore._messages import count, shown, shown_path
+from graphstore._api.result import Result
+from graphstore._common.messages import count, quoted, quoted_path
+from graphstore._common.values import NodeText
 from graphstore._problems import catalogue
-from graphstore._result import Result
-from graphstore._values import Spelled
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT
+from graphstore._storage.results.results import PUBLIC_FIELDS
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.reading import print_result
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar, tell
 from graphstore.errors import GraphStoreError, UsageError
-from graphstore.storage.database import DEFAULT_TIMEOUT
-from graphstore.storage.results import PUBLIC_FIELDS
 
 _Text = str | None
 _Nodes = list[str] | None
@@ -72,8 +72,8 @@ def run(
     if parquet is not None and (no_save or replace or name is not None):
         raise UsageError("--parquet stores no result; leave out --name, --replace and --no-save")
     options: dict[str, Any] = {
-        "source": [*map(Spelled, source)] if source else None,
-        "target": (Spelled(*target) if len(target) == 1 else map(Spelled, target))
+        "source": [*map(NodeText, source)] if source else None,
+        "target": (NodeText(*target) if len(target) == 1 else map(NodeText, target))
         if target
         else None,
         "cutoff": None if cutoff is None else number(cutoff, "--cutoff"),
@@ -90,7 +90,7 @@ def run(
         if parquet is not None:
             with progress_bar() as options["progress"]:
                 rows = store.run_to_parquet(graph, algorithm, parquet, **options)
-            summary = f"Wrote {count(rows, 'row')} to {shown_path(parquet)}"
+            summary = f"Wrote {count(rows, 'row')} to {quoted_path(parquet)}"
             print_outcome(summary, {"folder": parquet, "row_count": rows}, format)
             return
         with progress_bar() as options["progress"]:
@@ -144,7 +144,7 @@ def verify(
         with progress_bar() as progress:
             stored.verify(progress=progress)
         still = "is stale, but still" if stored.stale else "is"
-        say(f"Verified: result {shown(result)} {still} right for graph {shown(stored.graph)}")
+        say(f"Verified: result {quoted(result)} {still} right for graph {quoted(stored.graph)}")
 
 
 def refresh(

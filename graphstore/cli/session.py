@@ -10,11 +10,12 @@ from typing import Any
 
 import typer
 
-from graphstore._messages import Progress, logger, no_progress, printable, shown
-from graphstore._store import GraphStore
+from graphstore._api.store import GraphStore
+from graphstore._common.messages import Progress, logger, no_progress, printable, quoted
+from graphstore._storage.format.names import decoded, is_plain_text
+from graphstore._storage.graphs import registry, scans
+from graphstore.cli.wording import for_the_shell
 from graphstore.errors import GraphStoreError, NodeNotFoundError, UsageError
-from graphstore.storage import registry, scans
-from graphstore.storage.names import decoded, is_plain_text
 
 
 def opened(db: str, timeout: float) -> GraphStore:
@@ -32,16 +33,16 @@ def opened_for_nodes(db: str, graph: str, timeout: float) -> Iterator[GraphStore
                 graph_id = registry.named(store._db, graph).id
                 node = scans.node_labelled(store._db, graph_id, str(error._node))
                 if node is not None:
-                    error.args = (f"{error}\nNode {shown(decoded(node))} has that in its data",)
+                    error.args = (f"{error}\nNode {quoted(decoded(node))} has that in its data",)
             raise
 
 
 def tell(kind: str, message: object) -> None:
-    lines = map(printable, str(message).split("\n"))
+    lines = map(printable, for_the_shell(str(message)).split("\n"))
     print(f"{kind}: " + "\n".join(lines), file=sys.stderr)
 
 
-class _Notes(logging.Handler):
+class _NotePrinter(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell("Note", record.getMessage())
 
@@ -51,7 +52,7 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        notes = _Notes()
+        notes = _NotePrinter()
         logger.addHandler(notes)
         try:
             command(**arguments)

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from graphstore._messages import count, shown, shown_path
+from graphstore._common.messages import count, quoted, quoted_path
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT
 from graphstore.cli import options as shared
 from graphstore.cli.options import argument, flag
 from graphstore.cli.printing import say
 from graphstore.cli.session import opened, progress_bar, tell
 from graphstore.errors import UsageError
-from graphstore.storage.database import DEFAULT_TIMEOUT
 
 
 def drop(
@@ -33,10 +33,10 @@ def drop(
     with opened(db, timeout) as store, progress_bar() as progress:
         progress("Dropping", 0, None)
         if graph is not None:
-            dropped = f"graph {shown(graph)} and its {count(store.drop_graph(graph), 'result')}"
+            dropped = f"graph {quoted(graph)} and its {count(store.drop_graph(graph), 'result')}"
         elif result is not None:
             store.drop_result(result)
-            dropped = f"result {shown(result)}"
+            dropped = f"result {quoted(result)}"
     say(f"Dropped {dropped}")
 
 
@@ -59,7 +59,7 @@ def check(
         tell("Error", problem)
     if problems:
         raise typer.Exit(1)
-    say(f"{shown_path(db)} is ok")
+    say(f"{quoted_path(db)} is ok")
 
 
 def backup(
@@ -76,7 +76,7 @@ def backup(
     """
     with opened(db, timeout) as store, progress_bar() as progress:
         store.backup(file, replace=replace, progress=progress)
-    say(f"Copied {shown_path(db)} to {shown_path(file)}")
+    say(f"Copied {quoted_path(db)} to {quoted_path(file)}")
 
 
 def vacuum(db: shared.Db, timeout: shared.Timeout = DEFAULT_TIMEOUT) -> None:
@@ -91,4 +91,4 @@ def vacuum(db: shared.Db, timeout: shared.Timeout = DEFAULT_TIMEOUT) -> None:
     with opened(db, timeout) as store, progress_bar() as progress:
         progress("Rewriting", 0, None)
         store.vacuum()
-    say(f"{shown_path(db)} now takes {os.path.getsize(db) / 1e6:,.1f} MB")
+    say(f"{quoted_path(db)} now takes {os.path.getsize(db) / 1e6:,.1f} MB")

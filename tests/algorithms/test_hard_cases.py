@@ -4,7 +4,7 @@ import pytest
 from support import ENGINES, edges_of, write
 
 from graphstore import Graph, algorithms
-from graphstore._problems import limits
+from graphstore._problems.framework import limits
 from graphstore.errors import (
     NegativeWeightError,
     NodeNotFoundError,
@@ -37,7 +37,7 @@ def test_repeated_edges(store, engine, notes):
     assert load(store, "a b 7 / a b 3 / a b 9").load_summary.merged == 2
     assert distances(store.run("g", "sssp", source="a", engine=engine))["b"] == 3
     store.run("g", "maxflow", source="a", target="b", engine=engine)
-    assert "--duplicates sum" in notes.text
+    assert "duplicates='sum'" in notes.text
     notes.clear()
     load(store, "a b 7 / a b 3 / a b 9", duplicates="sum")
     assert store.run("g", "maxflow", source="a", target="b", engine=engine).value == 19
@@ -121,11 +121,11 @@ def test_the_mst_classes_need_an_undirected_graph():
         ("sssp", {"source": 9}, NodeNotFoundError, "graph 'g' has no node 9"),
         ("sssp", {"source": 1, "target": "x"}, NodeNotFoundError, "no node 'x'"),
         ("sssp", {"source": "1"}, NodeNotFoundError, "no node '1'; did you mean 1"),
-        ("sssp", {}, UsageError, "needs --source"),
+        ("sssp", {}, UsageError, "needs `source=`"),
         ("sssp", {"sources": []}, UsageError, "empty"),
         ("sssp", {"sorce": 1}, UsageError, "did you mean 'source'"),
-        ("sssp", {"source": 1, "cutoff": float("nan")}, UsageError, "--cutoff"),
-        ("mst", {"source": 1}, UsageError, "does not take --source"),
+        ("sssp", {"source": 1, "cutoff": float("nan")}, UsageError, "`cutoff=`"),
+        ("mst", {"source": 1}, UsageError, "does not take `source=`"),
         ("maxflow", {"source": 1, "target": 1}, UsageError, "both source and target"),
         ("dijsktra", {}, KeyError, "did you mean 'dijkstra'"),
         ("prim", {"engine": "compiled"}, UsageError, "no kernel"),
@@ -141,7 +141,7 @@ def test_bad_requests_store_nothing(store, name, options, error, words):
 @pytest.mark.parametrize("name", ["apsp", "closure", "floyd-warshall", "slow-all-pairs"])
 def test_a_run_that_is_far_too_large_is_refused(store, name):
     store.generate("g", "grid", 10_000)
-    with pytest.raises(TooLargeError, match=r"about .* limit is .* --force"):
+    with pytest.raises(TooLargeError, match=r"about .* limit is .* `force=True`"):
         store.run("g", name)
 
 

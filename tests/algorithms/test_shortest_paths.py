@@ -30,7 +30,7 @@ def assert_table(result, expected, graph):
     assert found.keys() == expected.keys()
     for pair, length in expected.items():
         close = abs(found[pair] - length) < 1e-14 and isinstance(found[pair], float)
-        assert same_number(found[pair], length, graph) or (close and graph._weight_counts()[0])
+        assert same_number(found[pair], length, graph) or (close and graph.weight_counts()[0])
 
 
 def assert_outcome(run, expected, graph):

@@ -7,7 +7,7 @@ import pytest
 from support import SIGNED, WEIGHTS, exact, random_graph, same_number
 from ways import SEEDS, runners
 
-from graphstore._values import node_key
+from graphstore._common.values import node_key
 from graphstore.errors import CycleError, NotBipartiteError
 
 ONES = WEIGHTS["ties"]

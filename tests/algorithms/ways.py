@@ -2,7 +2,7 @@
 
 from support import stored_copy
 
-from graphstore import kernels
+from graphstore import _kernels as kernels
 from graphstore._problems.catalogue import ALGORITHMS
 from graphstore.errors import UsageError
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from graphstore import Graph, GraphStore, GraphStoreError
-from graphstore.storage import neighbours, registry, snapshots
+from graphstore._storage.graphs import neighbours, registry
+from graphstore._storage.snapshots import snapshots
 
 nodes = st.sampled_from([0, 1, 1.0, 2, -5, 2.5, "1", "a", b"a", (1, "a"), (1.0, "a"), 2**70])
 weights = st.sampled_from([0, 1, -2, 2**40, 2**60 + 1, 0.5, 3.0])

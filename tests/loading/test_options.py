@@ -7,8 +7,9 @@ import sqlite3
 import pytest
 from support import content, edges_of, raw, write
 
+from graphstore._storage import ingest
+from graphstore._storage.bulk import indexes, spool
 from graphstore.errors import AlreadyExistsError, LoadError, UsageError
-from graphstore.storage import indexes, ingest, spool
 
 RULES = {"min": min, "max": max, "sum": sum, "first": lambda w: w[0], "last": lambda w: w[-1]}
 
@@ -57,7 +58,7 @@ def test_a_failed_load_changes_nothing(disk):
             disk.load("g", [write("3,4,1", "good.csv"), write("5,6,1\n7,8,x")], **options)
     with pytest.raises(LoadError, match="repeats"):
         disk.load("g", [(7, 8), (1, 2)], append=True, duplicates="error")
-    with pytest.raises(AlreadyExistsError, match="--replace"):
+    with pytest.raises(AlreadyExistsError, match="`replace=True`"):
         disk.load("g", "good.csv")
     assert content() == before
 

@@ -13,13 +13,13 @@ from scipy.sparse import csgraph
 from support import SIGNED, WEIGHTS, exact, needs_kernels, process, random_graph, same_number, write
 
 import graphstore
+from graphstore._kernels import hierarchy
 from graphstore.errors import (
     GraphNotFoundError,
     NegativeCycleError,
     NegativeWeightError,
     NodeNotFoundError,
 )
-from graphstore.kernels import hierarchy
 
 INDEXED = [False, pytest.param(True, marks=needs_kernels)]
 
@@ -37,7 +37,7 @@ def assert_routes(router, graph):
             continue
         for found in (distance, alone, in_batch, float(nx.path_weight(judge, path, "weight"))):
             assert found == pytest.approx(float(table[source][target]), rel=1e-13, abs=1e-15)
-        assert graph._weight_counts()[1] or same_number(distance, table[source][target], graph)
+        assert graph.weight_counts()[1] or same_number(distance, table[source][target], graph)
         assert (path[0], path[-1], len(set(path))) == (source, target, len(path))
         assert [step.target for step in steps] == path[1:]
         assert all(step.weight == graph.weight(step) for step in steps)

@@ -1,0 +1,1 @@
+"""What every part uses: values, wording, rows, files and threads."""

@@ -1,0 +1,1 @@
+"""Files as tables of cells, and rows as files. There is no SQL here."""

@@ -1,0 +1,94 @@
+"""JSON Lines: an object, or an array, on each line."""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from graphstore._formats.table import (
+    BATCH_ROWS,
+    MAX_COLUMNS,
+    SAMPLE_ROWS,
+    BadRow,
+    Batch,
+    InputTable,
+    ReadOptions,
+)
+from graphstore._formats.text.decoding import UNDECODED
+from graphstore._formats.text.source import InputFile
+from graphstore.errors import LoadError
+
+EXTENSIONS = (".jsonl", ".ndjson")
+
+_KEYS_FROM = 10_000  # Lines.
+_MAX_NESTING = 100
+
+
+def _fields(line: str) -> dict[str, Any] | None:
+    """An object's fields, an array's items by number, or None for anything else."""
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    if UNDECODED.search(line) or (
+        line.count("[") + line.count("{") > _MAX_NESTING and _too_deep(value)
+    ):
+        return None
+    if isinstance(value, list):
+        return {str(place): item for place, item in enumerate(value, 1)}
+    return value if isinstance(value, dict) else None
+
+
+def _too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(_MAX_NESTING):
+        nested = (
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
+        )
+        level = [item for items in nested for item in items]
+    return bool(level)
+
+
+def recognises(source: InputFile) -> bool:
+    first = source.text.head.lstrip().partition("\n")[0]
+    fields = _fields(first) if first.startswith(("{", "[")) else None
+    if fields is None:
+        return source.suffix in EXTENSIONS and first.startswith(("{", "["))
+    whole_document = (
+        "nodes" in fields
+        or isinstance(fields.get("1"), dict)
+        or (
+            len(fields) > 3
+            and isinstance(fields.get("1"), list)
+            and isinstance(fields.get("4"), list)
+        )
+    )
+    return not whole_document
+
+
+def read(source: InputFile, options: ReadOptions) -> InputTable:
+    lines = source.text.head.split("\n", _KEYS_FROM)[:_KEYS_FROM]
+    objects = [fields for line in lines if (fields := _fields(line))]
+    keys = list({key: None for fields in objects for key in fields})
+    if not 0 < len(keys) <= MAX_COLUMNS:
+        raise LoadError(f"{source.label} has no line with a JSON object, or has too many keys")
+
+    def batches(wanted: Sequence[int]) -> Iterator[Batch]:
+        numbered, known = source.text.lines(), set(keys)
+        while chunk := list(islice(numbered, BATCH_ROWS // 5)):
+            parsed = [(line, text, _fields(text)) for line, text in chunk if text.strip()]
+            table.passed_over += len(chunk) - len(parsed)
+            good = [(line, text, fields) for line, text, fields in parsed if fields is not None]
+            table.late_columns |= {key for *_, fields in good for key in fields} - known
+            reason = f"not a JSON object of at most {_MAX_NESTING} levels"
+            yield Batch(
+                {place: [fields.get(keys[place]) for *_, fields in good] for place in wanted},
+                [line for line, *_ in good],
+                [BadRow(line, reason, text) for line, text, fields in parsed if fields is None],
+                [text for _, text, _ in good].__getitem__,
+            )
+
+    sample: list[Sequence[Any]] = [[row.get(key) for key in keys] for row in objects[:SAMPLE_ROWS]]
+    named = not source.text.head.lstrip().startswith("[")
+    table = InputTable("jsonl", keys, sample, batches, named=named, typed=True)
+    return table

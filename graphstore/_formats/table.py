@@ -1,0 +1,98 @@
+"""What every reader returns: a table of cells in batches, and what the file says about it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+from graphstore._common.messages import quoted
+from graphstore.errors import LoadError
+
+Column: TypeAlias = Any
+"""An Arrow array, or a list of Python values."""
+
+MAX_DECLARED_NODES = 100_000_000
+MAX_COLUMNS = 10_000
+SAMPLE_ROWS = 300
+BATCH_ROWS = 250_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user says about a file. `node_table`: its rows are nodes, and not edges."""
+
+    input_format: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header: bool | None = None
+    skip_lines: int = 0
+    raw: bool = False
+    column_names: tuple[str, ...] = ()
+    node_table: bool = False
+
+
+class BadRow(NamedTuple):
+    line: int
+    reason: str
+    text: str
+
+
+class Batch(NamedTuple):
+    """Some rows: the wanted columns by number, each row's line, and rows that could not be split.
+
+    `text_of(i)` is row i as it was written.
+    """
+
+    columns: dict[int, Column]
+    lines: Sequence[int]
+    bad: Sequence[BadRow] = ()
+    text_of: Callable[[int], str] | None = None
+
+
+@dataclass
+class InputTable:
+    """A reader may add to `notes`, `passed_over`, `nodes` and `late_columns` as batches go by."""
+
+    format: str
+    columns: list[str]
+    sample: list[Sequence[Any]]
+    batches: Callable[[Sequence[int]], Iterator[Batch]]
+    named: bool = True  # False where `columns` are just numbers.
+    typed: bool = False  # Cells carry their types, so that the text "7" is no integer.
+    fixed_ends: bool = False  # The format puts the source first and the target second.
+    unit: str = "line"
+    separator: str | None = None
+    has_header: bool | None = None
+    doubtful_header: bool = False  # The first row is read as data, but nobody said so.
+
+    directed: bool | None = None
+    mirrored: bool = False  # An undirected edge stands for two arcs, not for one as written.
+    duplicates: str = "min"
+    declared_rows: int | None = None
+    numbered: int | None = None  # The nodes are exactly 1 to this number.
+    nodes: list[tuple[Any, dict[str, Any]]] = field(default_factory=list)
+    graph_data: dict[str, Any] = field(default_factory=dict)  # Attributes of the graph as a whole.
+    weight_name: str | None = None  # What the column "weight" was called before it was stored.
+
+    passed_over: int = 0
+    late_columns: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes and len(self.notes) < 20:
+            self.notes.append(text)
+
+
+def bad_line(file: str, line: int, reason: str, text: str, unit: str = "line") -> LoadError:
+    return LoadError(f"{file}, {unit} {line}: {reason}: {quoted(text, 120)}")
+
+
+def declared_nodes(file: str, number: int) -> int:
+    if number > MAX_DECLARED_NODES:
+        raise LoadError(f"{file} declares {number:,} nodes; the limit is {MAX_DECLARED_NODES:,}")
+    return number
+
+
+def batch_of(rows: Sequence[Sequence[Any]], wanted: Sequence[int], first: int) -> Batch:
+    """Rows of Python values that are numbered from `first`."""
+    columns = {place: [row[place] for row in rows] for place in wanted}
+    return Batch(columns, range(first, first + len(rows)))

@@ -1,0 +1,1 @@
+"""Writers, each of which takes an `OutputTable`."""

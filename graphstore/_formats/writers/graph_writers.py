@@ -1,0 +1,121 @@
+"""Writing a graph as GraphML or DOT, streamed. The libraries for these hold it all in memory."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+from xml.sax.saxutils import escape, quoteattr
+
+from graphstore._common.messages import quoted
+from graphstore._formats.writers.output import OutputTable, as_text
+from graphstore.errors import UsageError
+
+_Fields: TypeAlias = dict[str, Any]
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_XML_TYPES = {bool: "boolean", int: "long", float: "double"}
+
+
+def graphml(output: OutputTable) -> Iterator[str]:
+    """A graph from OSMnx, which is known by its `crs`, is written as OSMnx reads it."""
+    assert output.nodes is not None
+    nodes, for_osmnx = output.nodes, "crs" in output.graph_data
+    edges = partial(_osmnx_edges if for_osmnx else _edges, output)
+    written: Callable[[_Fields], _Fields] = _as_python_text if for_osmnx else lambda fields: fields
+    keys = {
+        "graph": _keys("g", [written(output.graph_data)]),
+        "node": _keys("n", (written(_fields(data)) for _, data in nodes())),
+        "edge": {},
+    }
+    if output.json_columns or for_osmnx:
+        keys["edge"] = _keys("e", (written(fields) for *_, fields in edges()))
+    if not for_osmnx:
+        keys["edge"]["weight"] = "weight", "double" if "real" in output.types[2] else "long"
+
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    for owner in keys:
+        for name, (key, kind) in keys[owner].items():
+            yield f'<key id="{key}" for="{owner}" attr.name={_quoted(name)} attr.type="{kind}"/>\n'
+    yield f'<graph edgedefault="{"directed" if output.directed else "undirected"}">'
+    yield f"{_data(keys['graph'], written(output.graph_data))}\n"
+    for node, data in nodes():
+        yield f"<node id={_quoted(node)}>{_data(keys['node'], written(_fields(data)))}</node>\n"
+    for source, target, fields in edges():
+        data = _data(keys["edge"], written(fields))
+        yield f"<edge source={_quoted(source)} target={_quoted(target)}>{data}</edge>\n"
+    yield "</graph>\n</graphml>\n"
+
+
+def _edges(output: OutputTable) -> Iterator[tuple[Any, Any, _Fields]]:
+    for source, target, weight, *data in output.rows():
+        yield source, target, _fields(*data) | {"weight": weight}
+
+
+def _osmnx_edges(output: OutputTable) -> Iterator[tuple[Any, Any, _Fields]]:
+    """Each of the streets that were merged into an edge, with the weight under its own name."""
+    name = output.weight_name or "weight"
+    for source, target, edge in _edges(output):
+        for street in edge.get("_rows", [edge]):
+            fields = street | {name: street["weight"]}
+            if name == "length":  # A load takes that for the weight unasked.
+                del fields["weight"]
+            yield source, target, fields
+
+
+def _as_python_text(fields: _Fields) -> _Fields:
+    """OSMnx takes only text, and reads lists and booleans from it as Python writes them."""
+    return {name: str(value) for name, value in fields.items() if value is not None}
+
+
+def dot(output: OutputTable) -> Iterator[str]:
+    assert output.nodes is not None
+    kind, arrow = ("digraph", "->") if output.directed else ("graph", "--")
+    yield f"{kind} {{\n"
+    for node, _ in output.nodes():
+        yield f"  {_dot_id(node)};\n"
+    for source, target, value, *_ in output.rows():
+        ends = f"{_dot_id(source)} {arrow} {_dot_id(target)}"
+        yield f'  {ends} [weight="{value}", label="{value}"];\n'
+    yield "}\n"
+
+
+def _dot_id(node: Any) -> str:
+    """Graphviz shows a doubled backslash as one, and would read a single one as an escape."""
+    return '"' + as_text(node).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _fields(data: str | None = None) -> _Fields:
+    return {name: value for name, value in json.loads(data or "{}").items() if value is not None}
+
+
+def _keys(prefix: str, owners: Iterable[_Fields]) -> dict[str, tuple[str, str]]:
+    """For each attribute, an id and the one type that holds all its values."""
+    seen: dict[str, set[str]] = {}
+    for fields in owners:
+        for name, value in fields.items():
+            seen.setdefault(name, set()).add(_XML_TYPES.get(type(value), "string"))
+
+    def common(kinds: Sequence[str]) -> str:
+        return kinds[0] if len(kinds) == 1 or kinds == ["double", "long"] else "string"
+
+    return {name: (f"{prefix}{n}", common(sorted(seen[name]))) for n, name in enumerate(seen)}
+
+
+def _data(keys: dict[str, tuple[str, str]], fields: _Fields) -> str:
+    texts = {name: v if isinstance(v, str) else json.dumps(v) for name, v in fields.items()}
+    escaped = {name: escape(_checked(text), {"\r": "&#13;"}) for name, text in texts.items()}
+    return "".join(f'<data key="{keys[name][0]}">{text}</data>' for name, text in escaped.items())
+
+
+def _quoted(value: Any) -> str:
+    return quoteattr(_checked(as_text(value)))
+
+
+def _checked(text: str) -> str:
+    if _NOT_XML.search(text):
+        raise UsageError(
+            f"XML cannot hold a character of {quoted(text)}; use Parquet or JSON Lines"
+        )
+    return text

@@ -1,0 +1,58 @@
+"""What every writer takes: pages of SQLite values, and what is known of them beforehand."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, TypeAlias
+
+Page: TypeAlias = Sequence[Sequence[Any]]
+
+_PAGE = 5000
+
+
+@dataclass
+class OutputTable:
+    """`types` has SQLite's names for the types in each column. `pages()` can be called again.
+
+    The columns in `json_columns` hold JSON as text. Where the rows are a graph's edges, `directed`
+    is set, and `nodes()` gives each node with its data. `graph_data` holds the attributes of the
+    graph as a whole, and `weight_name` is the column that its weights were loaded from.
+    """
+
+    columns: Sequence[str]
+    pages: Callable[[], Iterable[Page]]
+    types: Sequence[set[str]] = ()
+    json_columns: tuple[str, ...] = ()
+    directed: bool | None = None
+    nodes: Callable[[], Iterable[Sequence[Any]]] | None = None
+    graph_data: dict[str, Any] = field(default_factory=dict)
+    weight_name: str | None = None
+
+    def rows(self) -> Iterator[Sequence[Any]]:
+        return (row for page in self.pages() for row in page)
+
+
+def paged(rows: Iterable[Sequence[Any]]) -> Iterator[Page]:
+    remaining = iter(rows)
+    while page := list(islice(remaining, _PAGE)):
+        yield page
+
+
+def plain(value: Any) -> Any:
+    """A BLOB as the JSON that it holds, as a tuple node's does, or else as hexadecimal text."""
+    if type(value) is not bytes:
+        return value
+    if value.startswith((b"[", b"{")):
+        with suppress(ValueError, RecursionError):
+            return json.loads(value)
+    return value.hex()
+
+
+def as_text(value: Any) -> str:
+    """A value for a format that has only text. A float keeps every bit."""
+    value = plain(value)
+    if isinstance(value, list | dict):
+        return json.dumps(value, separators=(",", ":"))
+    return "" if value is None else str(value)

@@ -1,0 +1,341 @@
+"""Point-to-point searches, over a contraction hierarchy or a plain graph.
+
+Both ends climb the hierarchy until they meet or reach its core. In the core they go on as a
+bidirectional Dijkstra search. A plain graph is a hierarchy that is all core.
+"""
+
+from libc.stdint cimport INT32_MAX, UINT64_MAX, int32_t, int64_t, uint64_t
+from libc.stdlib cimport free
+
+import numpy as np
+
+from graphstore.errors import DamagedStoreError
+
+from graphstore._kernels.common cimport add_keys, address_of, prefetch, tick
+from graphstore._kernels.heaps cimport (
+    Item, Items, Radix, append, heap_pop, heap_push, radix_clear, radix_free, radix_pop, radix_push,
+)
+
+
+cdef struct Side:
+    # The arcs that this end of the search follows: outedges forwards, inedges backwards.
+    int64_t* first
+    int32_t* end
+    uint64_t* key
+    int32_t* middle
+    # Its state. Only the `touched` nodes have a distance.
+    uint64_t* distance
+    int32_t* parent
+    Items touched
+    Items heap
+    Radix radix
+
+
+cdef inline int reach(Side* side, int32_t node, uint64_t distance, int32_t parent) except -1 nogil:
+    if side.distance[node] == UINT64_MAX:
+        append(&side.touched, 0, node)
+    side.distance[node] = distance
+    side.parent[node] = parent
+    return 0
+
+
+cdef inline void forget(Side* side) noexcept nogil:
+    cdef int64_t i
+    for i in range(side.touched.size):
+        side.distance[side.touched.at[i].node] = UINT64_MAX
+    side.touched.size = side.heap.size = 0
+
+
+cdef inline int64_t find_arc(Side* side, int32_t node, int32_t end) except -1 nogil:
+    cdef int64_t arc
+    for arc in range(side.first[node], side.first[node + 1]):
+        if side.end[arc] == end:
+            return arc
+    with gil:
+        raise DamagedStoreError("the routing index is damaged; `graphstore index` rebuilds it")
+
+
+cdef class Searcher:
+    """Working memory for one thread's queries. Nodes below `core` were contracted, in order."""
+
+    cdef Side forward, backward
+    cdef Items steps, pending
+    cdef int32_t core, meeting
+    cdef int32_t[::1] step_of
+    cdef uint64_t best
+    cdef int64_t work
+    cdef bint floats
+    cdef list held
+
+    def __init__(self, up, down, int32_t core, bint floats):
+        self.core, self.floats, self.held = core, floats, []
+        self.step_of = np.zeros(len(up[0]) - 1, np.int32)
+        self.set_up(&self.forward, up)
+        self.set_up(&self.backward, down)
+
+    cdef int set_up(self, Side* side, arcs) except -1:
+        offsets, ends, keys, middles = arcs
+        n = len(offsets) - 1
+        distances, parents = np.full(n, UINT64_MAX, np.uint64), np.empty(n, np.int32)
+        self.held += [arcs, distances, parents]
+        side.first, side.end = <int64_t*> address_of(offsets), <int32_t*> address_of(ends)
+        side.key, side.middle = <uint64_t*> address_of(keys), <int32_t*> address_of(middles)
+        side.distance = <uint64_t*> address_of(distances)
+        side.parent = <int32_t*> address_of(parents)
+        return 0
+
+    def __dealloc__(self):
+        release(&self.forward)
+        release(&self.backward)
+        free(self.steps.at)
+        free(self.pending.at)
+
+    def distance(self, int32_t source, int32_t target):
+        """The key of a shortest path's length, or UINT64_MAX."""
+        with nogil:
+            self.search(source, target, False)
+        return self.best
+
+    def path(self, int32_t source, int32_t target):
+        """A shortest path's nodes, and the keys of the edges that lead to them; or none."""
+        cdef int64_t i
+        with nogil:
+            self.search(source, target, True)
+        if self.best == UINT64_MAX:
+            self.steps.size = 0
+        nodes, keys = np.empty(self.steps.size, np.int32), np.empty(self.steps.size, np.uint64)
+        cdef int32_t[::1] node = nodes
+        cdef uint64_t[::1] key = keys
+        for i in range(self.steps.size):
+            node[i], key[i] = self.steps.at[i].node, self.steps.at[i].key
+        return nodes, keys
+
+    def pairs(self, const int32_t[::1] sources, const int32_t[::1] targets, bint with_parents):
+        """For each pair, the key of its distance and, if asked for, the node before its target."""
+        cdef int64_t i, count = sources.shape[0]
+        keys, parents = np.empty(count, np.uint64), np.full(count, -1, np.int32)
+        cdef uint64_t[::1] key = keys
+        cdef int32_t[::1] parent = parents
+        with nogil:
+            for i in range(count):
+                self.search(sources[i], targets[i], with_parents)
+                key[i] = self.best
+                if with_parents and self.best != UINT64_MAX and self.steps.size > 1:
+                    parent[i] = self.steps.at[self.steps.size - 2].node
+                tick(&self.work, 500)
+        return keys, parents
+
+    def above(self, const int32_t[::1] targets):
+        """The contracted nodes from which arcs lead down to the targets, highest first."""
+        cdef Side* side = &self.backward
+        cdef int64_t i, arc
+        cdef int32_t node
+        forget(side)
+        for i in range(targets.shape[0]):
+            reach(side, targets[i], 0, -1)
+        i = 0
+        while i < side.touched.size:
+            node = side.touched.at[i].node
+            if node < self.core:
+                for arc in range(side.first[node], side.first[node + 1]):
+                    reach(side, side.end[arc], 0, -1)
+            i += 1
+        nodes = np.array([side.touched.at[i].node for i in range(side.touched.size)], np.int32)
+        return np.sort(nodes[nodes < self.core])[::-1].copy()
+
+    def row(self, int32_t source, const int32_t[::1] targets, const int32_t[::1] above):
+        """As `pairs`, from one source: climb as far as arcs go, then sweep down over `above`."""
+        cdef Side* up = &self.forward
+        cdef Side* down = &self.backward
+        cdef int64_t i, arc, count = targets.shape[0]
+        cdef int32_t node, middle, before = -1
+        cdef uint64_t through
+        cdef Item top
+        keys, parents = np.empty(count, np.uint64), np.full(count, -1, np.int32)
+        cdef uint64_t[::1] key = keys
+        cdef int32_t[::1] parent = parents
+        with nogil:
+            forget(up)
+            reach(up, source, 0, -1)
+            heap_push(&up.heap, 0, source)
+            while up.heap.size:
+                top = heap_pop(&up.heap)
+                if top.key == up.distance[top.node]:
+                    self.climb_from(up, top, INT32_MAX)
+            for i in range(above.shape[0]):
+                node = above[i]
+                for arc in range(down.first[node], down.first[node + 1]):
+                    if up.distance[down.end[arc]] != UINT64_MAX:
+                        through = add_keys(up.distance[down.end[arc]], down.key[arc], self.floats)
+                        if through < up.distance[node]:
+                            reach(up, node, through, down.end[arc])
+            tick(&self.work, 8 * above.shape[0])
+            for i in range(count):
+                node = targets[i]
+                key[i] = up.distance[node]
+                if key[i] != UINT64_MAX and node != source:
+                    middle = up.parent[node]
+                    while middle >= 0:
+                        before = middle
+                        middle = self.look_up(before, node, &through)
+                    parent[i] = before
+        return keys, parents
+
+    cdef int search(self, int32_t source, int32_t target, bint with_path) except -1 nogil:
+        cdef int64_t i
+        forget(&self.forward)
+        forget(&self.backward)
+        self.best = UINT64_MAX
+        reach(&self.forward, source, 0, -1)
+        reach(&self.backward, target, 0, -1)
+        self.climb(source, target)
+        if self.core < self.step_of.shape[0]:
+            self.cross_core()
+        if self.best != UINT64_MAX and (with_path or self.floats):
+            self.unpack(source)
+            # Add floats from the source onwards, as Dijkstra does, to get the same last digit.
+            self.best = 0
+            for i in range(self.steps.size):
+                self.best = add_keys(self.best, self.steps.at[i].key, self.floats)
+        return 0
+
+    cdef inline void meet(self, int32_t node, uint64_t one, uint64_t other) noexcept nogil:
+        if other != UINT64_MAX and add_keys(one, other, self.floats) < self.best:
+            self.best, self.meeting = add_keys(one, other, self.floats), node
+
+    cdef int climb(self, int32_t source, int32_t target) except -1 nogil:
+        cdef Side* side = &self.forward
+        cdef Side* other = &self.backward
+        cdef Item top
+        if source < self.core:
+            heap_push(&side.heap, 0, source)
+        if target < self.core:
+            heap_push(&other.heap, 0, target)
+        while side.heap.size or other.heap.size:
+            if other.heap.size:
+                side, other = other, side
+            top = heap_pop(&side.heap)
+            if top.key >= self.best:
+                side.heap.size = 0
+            elif top.key == side.distance[top.node]:
+                self.meet(top.node, top.key, other.distance[top.node])
+                if not self.is_stalled(side, other, top):
+                    self.climb_from(side, top, self.core)
+        return 0
+
+    cdef inline bint is_stalled(self, Side* side, Side* other, Item top) noexcept nogil:
+        """Whether a higher node offers a shorter way here, so that no shortest path climbs on."""
+        cdef int64_t arc
+        cdef uint64_t higher, margin = 4096 if self.floats else 0  # Rounding must not decide.
+        for arc in range(other.first[top.node], other.first[top.node + 1]):
+            higher = side.distance[other.end[arc]]
+            if higher < top.key:
+                if add_keys(higher, other.key[arc], self.floats) + margin < top.key:
+                    return True
+        return False
+
+    cdef inline int climb_from(self, Side* side, Item top, int32_t ceiling) except -1 nogil:
+        cdef int64_t arc
+        cdef uint64_t through
+        for arc in range(side.first[top.node], side.first[top.node + 1]):
+            through = add_keys(top.key, side.key[arc], self.floats)
+            if through < side.distance[side.end[arc]]:
+                reach(side, side.end[arc], through, top.node)
+                if side.end[arc] < ceiling:
+                    prefetch(&side.first[side.end[arc]])
+                    heap_push(&side.heap, through, side.end[arc])
+        return tick(&self.work, 8)
+
+    cdef int enter_core(self, Side* side, Side* other) except -1 nogil:
+        cdef int64_t i
+        cdef int32_t node
+        radix_clear(&side.radix)
+        for i in range(side.touched.size):
+            node = side.touched.at[i].node
+            if node >= self.core:
+                radix_push(&side.radix, side.distance[node], node)
+                self.meet(node, side.distance[node], other.distance[node])
+        return 0
+
+    cdef int cross_core(self) except -1 nogil:
+        cdef Side* side = &self.forward
+        cdef Side* other = &self.backward
+        cdef Item top
+        cdef int64_t arc
+        cdef int32_t end
+        cdef uint64_t through
+        self.enter_core(side, other)
+        self.enter_core(other, side)
+        while side.radix.levels and other.radix.levels:
+            if other.touched.size + 16 < side.touched.size:
+                side, other = other, side
+            radix_pop(&side.radix, &top)
+            if top.key != side.distance[top.node]:
+                continue
+            if add_keys(top.key, other.radix.last, self.floats) >= self.best:
+                break
+            for arc in range(side.first[top.node], side.first[top.node + 1]):
+                end = side.end[arc]
+                through = add_keys(top.key, side.key[arc], self.floats)
+                if through < side.distance[end]:
+                    reach(side, end, through, top.node)
+                    radix_push(&side.radix, through, end)
+                    prefetch(side.end + side.first[end])
+                    prefetch(side.key + side.first[end])
+                    self.meet(end, through, other.distance[end])
+            tick(&self.work, 16)
+        return 0
+
+    cdef int32_t look_up(self, int32_t source, int32_t target, uint64_t* key) except -2 nogil:
+        """The middle of the arc between two nodes, or -1; its key goes to `key`."""
+        cdef bint upward = source < target or target >= self.core
+        cdef Side* side = &self.forward if upward else &self.backward
+        cdef int64_t arc = (
+            find_arc(side, source, target) if upward else find_arc(side, target, source)
+        )
+        key[0] = side.key[arc]
+        return side.middle[arc] if self.core else -1
+
+    cdef int unpack(self, int32_t source) except -1 nogil:
+        """Fill `steps` with the real edges of the path through `meeting`."""
+        cdef Items* pending = &self.pending  # The nodes still to visit, the next one last.
+        cdef Items* steps = &self.steps
+        cdef int32_t node, middle, here = source
+        cdef int64_t i, known
+        cdef uint64_t key
+        pending.size = steps.size = 0
+        node = self.backward.parent[self.meeting]
+        while node >= 0:
+            append(pending, 0, node)
+            node = self.backward.parent[node]
+        for i in range(pending.size // 2):
+            node = pending.at[i].node
+            pending.at[i].node = pending.at[pending.size - 1 - i].node
+            pending.at[pending.size - 1 - i].node = node
+        node = self.meeting
+        while node != source:
+            append(pending, 0, node)
+            node = self.forward.parent[node]
+        self.step_of[source] = 0
+        append(steps, 0, source)
+        while pending.size:
+            node = pending.at[pending.size - 1].node
+            middle = self.look_up(here, node, &key)
+            if middle >= 0:
+                append(pending, 0, middle)
+                continue
+            pending.size -= 1
+            here, known = node, self.step_of[node]
+            if known < steps.size and steps.at[known].node == node:
+                steps.size = known + 1  # A round trip over zero weights: leave it out.
+            else:
+                self.step_of[node] = <int32_t> steps.size
+                append(steps, key, node)
+            tick(&self.work, 8)
+        return 0
+
+
+cdef void release(Side* side) noexcept:
+    free(side.touched.at)
+    free(side.heap.at)
+    radix_free(&side.radix)

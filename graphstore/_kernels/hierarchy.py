@@ -1,0 +1,113 @@
+"""Contraction hierarchies: building one, and checking one that was stored."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from graphstore import _kernels as kernels
+from graphstore._kernels.arrays import Array, ArrayGraph, Csr, is_sound
+from graphstore._kernels.sorting import stable_order
+
+# The steps that a build may take: this many for each node and arc, and this many more.
+_BUDGET_EACH, _BUDGET_BASE = 600, 100_000_000
+_INFINITY = 0x7FF << 52  # As a key.
+
+
+class Arcs(NamedTuple):
+    """Rows of arcs to higher nodes. A shortcut's middle is the node it skips; an edge's is -1."""
+
+    offsets: Array
+    ends: Array
+    keys: Array
+    middles: Array
+
+
+def _keys(rows: Csr) -> Array:
+    floats = rows.weights.dtype.kind == "f"
+    return (rows.weights if floats else rows.weights.astype(np.int64)).view(np.uint64)
+
+
+def can_route(graph: ArrayGraph) -> bool:
+    """Whether searches from both ends are right: no weight is negative and no sum overflows."""
+    limit = sys.float_info.max if graph.floats else 2**63
+    return not graph.negative and graph.weight_range[1] * 4 * (graph.n + 1) < limit
+
+
+def is_deep(nodes: int, contracted: int) -> bool:
+    """Whether so few nodes are left that a query takes microseconds."""
+    return nodes - contracted <= max(nodes // 100, 100)
+
+
+@dataclass(eq=False)
+class Hierarchy:
+    """Nodes go by `ranks` here. Those below `core` were contracted; the rest keep all arcs."""
+
+    floats: bool
+    core: int
+    ranks: Array
+    up: Arcs
+    down: Arcs
+
+    @classmethod
+    def flat(cls, graph: ArrayGraph) -> "Hierarchy":
+        """The graph as it is, with nothing contracted."""
+
+        def arcs(rows: Csr) -> Arcs:
+            return Arcs(rows.offsets, rows.targets, _keys(rows), np.empty(0, np.int32))
+
+        up = arcs(graph.outward)
+        down = arcs(graph.inward) if graph.directed else up
+        return cls(graph.floats, 0, np.arange(graph.n, dtype=np.int32), up, down)
+
+    @classmethod
+    def build(cls, graph: ArrayGraph, report: Callable[[int], None]) -> "Hierarchy":
+        """Contract as much as pays. `report` hears how many nodes are done."""
+        rows = graph.outward
+        symmetric = all(map(np.array_equal, rows, graph.inward))
+        budget = _BUDGET_BASE + _BUDGET_EACH * (graph.n + len(rows.targets))
+        work = kernels.compiled("contract").Contraction(
+            rows.offsets, rows.targets, _keys(rows), graph.floats, symmetric, budget
+        )
+        while work.advance():
+            report(work.contracted)
+        # Any order by level is as valid as the order of removal, and keeps neighbours together.
+        levels = np.where(work.ranks() < work.contracted, work.levels(), graph.n)
+        order = stable_order(levels)
+        ranks = np.empty(graph.n, np.int32)
+        ranks[order] = np.arange(graph.n)
+
+        def arcs(outgoing: bool) -> Arcs:
+            offsets, ends, keys, middles = work.arcs(order, outgoing)
+            return Arcs(offsets, ranks[ends], keys, np.where(middles < 0, middles, ranks[middles]))
+
+        up = arcs(True)
+        return cls(graph.floats, work.contracted, ranks, up, up if symmetric else arcs(False))
+
+    @property
+    def is_deep(self) -> bool:
+        return is_deep(len(self.ranks), self.core)
+
+    @property
+    def shortcuts(self) -> int:
+        """How many arcs were added; one that works both ways counts once."""
+        count = int((self.up.middles >= 0).sum())
+        below_core = self.down.middles[: self.down.offsets[self.core]]
+        return count if self.down is self.up else count + int((below_core >= 0).sum())
+
+    def is_sound(self, n: int) -> bool:
+        """Whether every search and every unpacking stays inside the arrays, and ends."""
+        if not (0 <= self.core <= n and np.array_equal(np.sort(self.ranks), np.arange(n))):
+            return False
+        for arcs in (self.up,) if self.down is self.up else (self.up, self.down):
+            if len(arcs.offsets) != n + 1 or not is_sound(*arcs):
+                return False
+            if arcs.keys.max(initial=0) >= (_INFINITY if self.floats else 2**61):
+                return False
+            owners = np.repeat(np.arange(n, dtype=np.int32), np.diff(arcs.offsets))
+            floor = np.minimum(owners, self.core)
+            if not ((arcs.ends >= floor) & (arcs.ends != owners) & (arcs.middles < floor)).all():
+                return False
+        return True

@@ -1,0 +1,145 @@
+"""Shortest-path trees. Each searcher is prepared once, and then asked for one source at a time."""
+
+import math
+from fractions import Fraction
+from typing import Any, Protocol
+
+import numpy as np
+
+from graphstore import _kernels as kernels
+from graphstore._common.threads import ScratchPool
+from graphstore._kernels import structure
+from graphstore._kernels.arrays import UNREACHED, Array, ArrayGraph, Distances, tree_rows
+from graphstore._kernels.exact import FixedPoint
+
+NO_KEY = 2**64 - 1
+
+
+class TreeSearch(Protocol):
+    """Threads may share any searcher of this module."""
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        """The nodes reached from the sources, listed under the first source.
+
+        A searcher may, but need not, leave out what lies beyond `cutoff` or all `wanted` nodes.
+        """
+
+
+def from_keys(keys: Array, floats: bool) -> Array:
+    return keys.view(np.float64 if floats else np.int64)
+
+
+class DijkstraKernel:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows, self._floats = graph.outward, graph.floats
+        if len(self._rows.targets) >= 2**32:
+            raise kernels.OutOfRange("Dijkstra's kernel takes fewer than 2 ** 32 arcs")
+        make, n = kernels.compiled("dijkstra").Search, graph.n
+        self._scratch = ScratchPool(lambda: (make(n), np.zeros(n, np.uint8)))
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        wanted = sources[:0] if wanted is None else wanted
+        with self._scratch.borrowed() as (search, is_wanted):
+            is_wanted[wanted] = True
+            count = search.run(*self._rows, sources, self._key(cutoff), is_wanted, len(wanted))
+            is_wanted[wanted] = False
+            if count == self._rows.n:
+                nodes, labels = np.arange(count, dtype=np.int32), search.hand_over()
+            else:
+                nodes = np.sort(search.order[:count])
+                labels = search.labels.take(nodes)
+        return tree_rows(
+            sources[0], nodes, from_keys(labels["key"], self._floats), labels["parent"]
+        )
+
+    def _key(self, cutoff: Any) -> int:
+        if cutoff is None:
+            return NO_KEY
+        if self._floats:
+            return int(np.float64(max(0, cutoff)).view(np.uint64))
+        return min(max(0, math.floor(cutoff)), NO_KEY)
+
+
+class BreadthFirstKernel:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows = graph.outward
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        deepest = self._rows.n if cutoff is None else min(math.floor(cutoff), self._rows.n)
+        goal = wanted[0] if wanted is not None and len(wanted) == 1 else -1
+        search = kernels.compiled("traversal").breadth_first
+        found = search(*self._rows[:2], sources, deepest, goal)
+        if len(found[0]) < self._rows.n // 2:  # Views would keep arrays over all nodes alive.
+            found = map(np.copy, found)
+        return tree_rows(sources[0], *found)
+
+
+class BellmanFordKernel:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows = graph.outward
+        self._fixed = FixedPoint(self._rows.weights, graph.n, wide=True)
+        self._arguments = *self._rows[:2], self._fixed.values
+        self._module = kernels.compiled("signed")
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        return _reached(sources[0], self._fixed, *self._search(sources))
+
+    def _search(self, sources: Array) -> tuple[Array, Array]:
+        return self._bellman_ford(sources)
+
+    def _bellman_ford(self, sources: Array) -> tuple[Array, Array]:
+        distances, parents, on_cycle = self._module.bellman_ford(*self._arguments, sources)
+        if on_cycle < 0:
+            return distances, parents
+        cycle = structure.cycle_of_parents(parents, on_cycle)
+        weights = self._rows.weights[self._rows.find(np.array(cycle), np.roll(cycle, -1))].tolist()
+        if max(sum(Fraction(str(w)) for w in weights), sum(map(Fraction, weights))) >= 0:
+            raise kernels.OutOfRange("a cycle's weights cancel to within rounding")
+        raise kernels.NegativeCycleFound(cycle)
+
+    def heights(self) -> Array:
+        """Each node's least distance from anywhere. Any negative cycle raises."""
+        return self._bellman_ford(np.arange(self._rows.n, dtype=np.int32))[0]
+
+
+class AcyclicKernel(BellmanFordKernel):
+    def __init__(self, graph: ArrayGraph) -> None:
+        super().__init__(graph)
+        self._order = structure.topological_order(graph)
+
+    def _search(self, sources: Array) -> tuple[Array, Array]:
+        distances, parents = self._module.in_order(*self._arguments, sources[0], self._order)
+        return distances, parents
+
+
+class JohnsonKernel(BellmanFordKernel):
+    """For a graph with negative weights. Without them, Johnson's algorithm is `DijkstraKernel`."""
+
+    def __init__(self, graph: ArrayGraph) -> None:
+        super().__init__(graph)
+        self._heights = self.heights()
+
+    def _search(self, sources: Array) -> tuple[Array, Array]:
+        distances, parents = self._module.with_heights(*self._arguments, sources[0], self._heights)
+        return distances, parents
+
+
+class FloydWarshallKernel:
+    def __init__(self, graph: ArrayGraph) -> None:
+        if graph.negative:
+            BellmanFordKernel(graph).heights()
+        rows = graph.outward
+        self._fixed = FixedPoint(rows.weights, graph.n)
+        solve = kernels.compiled("floyd_warshall").all_pairs
+        self._distances, self._parents = solve(*rows[:2], self._fixed.values)
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        source = sources[0]
+        return _reached(source, self._fixed, self._distances[source], self._parents[source])
+
+
+def _reached(source: int, fixed: FixedPoint, distances: Array, parents: Array) -> Distances:
+    nodes = np.flatnonzero(parents != UNREACHED)
+    if len(nodes) < len(parents):
+        distances, parents = distances.take(nodes), parents.take(nodes)
+    return tree_rows(source, nodes, fixed.restore(distances), parents)

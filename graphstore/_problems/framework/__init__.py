@@ -1,0 +1,1 @@
+"""What a problem is made of, and the parts that several problems share."""

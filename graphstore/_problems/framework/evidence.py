@@ -1,0 +1,154 @@
+"""A result's rows beside its graph, as the certificates read them.
+
+Certificates use NumPy and plain Python, so a fault in a kernel cannot vouch for itself.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from graphstore._common.messages import quoted
+from graphstore._kernels.arrays import NO_PARENT, Array, ArrayGraph, objects
+from graphstore._kernels.sorting import runs
+from graphstore._problems import catalogue
+from graphstore._problems.framework.solver import Job
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import decoded
+from graphstore._storage.results import results
+from graphstore._storage.results.result_writer import ResultRows
+from graphstore._storage.results.results import COLUMNS, NODE_VALUES, ResultInfo
+from graphstore._storage.snapshots.node_table import name_array
+from graphstore.errors import NegativeCycleError, NodeNotFoundError, VerificationError
+
+TOLERANCE = 1e-12  # Relative, and for floats only.
+
+
+class Refuted(Exception):
+    """Why a result is wrong."""
+
+
+@dataclass
+class Evidence:
+    """`batches(view)` gives that view's rows, with node numbers for nodes."""
+
+    job: Job
+    value: Any
+    batches: Callable[[str], Iterable[ResultRows]]
+
+    def check(self, what: str) -> None:
+        """Raises `VerificationError`."""
+        try:
+            self.job.snapshot  # noqa: B018  (Read first, it brings the nodes with it.)
+            with np.errstate(over="ignore"):  # A sum that overflows is no shorter path.
+                catalogue.imported(self.job.request.problem.certificate)(self)
+        except (Refuted, NodeNotFoundError, NegativeCycleError) as why:
+            graph = quoted(self.job.info.name)
+            raise VerificationError(f"{what} is not right for graph {graph}: {why}") from None
+
+    @property
+    def graph(self) -> ArrayGraph:
+        return self.job.snapshot.arrays
+
+    @property
+    def floats(self) -> bool:
+        return bool(self.job.info.floats)
+
+    @cached_property
+    def tails(self) -> Array:
+        """The source of each arc of `graph.outward`."""
+        return self.graph.outward.sources()
+
+    def whole(self, view: str) -> list[Array]:
+        return _joined([rows.columns for rows in self.batches(view)], len(COLUMNS[view]))
+
+    def by_source(self, view: str, sources: Array) -> Iterator[tuple[int, list[Array]]]:
+        """Each of these sources with its rows, and with no rows if it has none."""
+        waiting, width = set(sources.tolist()), len(COLUMNS[view])
+        pieces = (
+            [column[run] for column in rows.columns]
+            for rows in self.batches(view)
+            for run in runs(rows.columns[0])
+        )
+        for source, group in groupby(pieces, lambda piece: int(piece[0][0])):
+            self.require(source in waiting, "{} is not among its sources", source)
+            waiting.remove(source)
+            yield source, _joined(list(group), width)
+            self.job.execution.progress("Verifying", len(sources) - len(waiting), len(sources))
+        for source in waiting:
+            yield source, _joined([], width)
+
+    def node_values(self) -> Array:
+        """The value of each node, in the order of their numbers."""
+        nodes, values = self.whole(NODE_VALUES)
+        everyone = np.arange(self.graph.n)
+        self.require(np.isin(everyone, nodes), "{} has no row", everyone)
+        return values[np.argsort(nodes)]
+
+    def amounts(self, values: Array, floats: bool | None = None) -> Array:
+        """Numbers in a type in which adding a few of them neither rounds nor overflows."""
+        floats = self.floats if floats is None else floats
+        if values.dtype == object:
+            allowed = {int, float} if floats else {int}
+            self.require({*map(type, values.tolist())} <= allowed, "a value is no fitting number")
+        self.require(floats or values.dtype.kind != "f", "a value is no integer")
+        if floats and self.graph.floats:
+            self.require(np.isfinite(values.astype(float)).all(), "a value is not finite")
+            return values.astype(float)
+        small = not floats and values.min(initial=0) > -(2**40) and values.max(initial=0) < 2**40
+        return values.astype(np.int64 if small else object)
+
+    def slack(self, *terms: Any) -> Any:
+        """How far rounding may have moved a sum of these."""
+        return sum(TOLERANCE * abs(term) for term in terms) if self.floats else 0
+
+    def require(self, holds: Any, complaint: str, *nodes: Any) -> None:
+        """`holds` may be a mask: `complaint` then names the `nodes` of its first false place."""
+        holds = np.asarray(holds, bool)
+        if not holds.all():
+            place = holds.argmin()
+            numbers = (node[place] if np.ndim(node) else node for node in nodes)
+            raise Refuted(complaint.format(*(quoted(self.job.nodes.node(n)) for n in numbers)))
+
+    def require_value(self, expected: Any, slack: Any = 0) -> None:
+        value = self.value
+        numbers = isinstance(value, int | float) and expected is not None
+        if not (abs(value - expected) <= slack if numbers else value is expected):
+            raise Refuted(f"its value is {quoted(value)}, where its rows give {quoted(expected)}")
+
+    def arcs(self, sources: Array, targets: Array) -> Array:
+        """The places of these arcs in `graph.outward`."""
+        places = self.graph.outward.find(sources, targets)
+        self.require(places >= 0, "there is no edge from {} to {}", sources, targets)
+        return places
+
+
+def stored_batches(
+    job: Job, db: Database, info: ResultInfo
+) -> Callable[[str], Iterator[ResultRows]]:
+    labels = info.kind in ("components", "scc")
+
+    def numbers(cells: tuple[Any, ...]) -> Array:
+        present = [place for place, cell in enumerate(cells) if cell is not None]
+        found = np.full(len(cells), NO_PARENT, np.int32)
+        found[present] = job.nodes.numbers(name_array([decoded(cells[p]) for p in present]))
+        return found
+
+    def batches(view: str) -> Iterator[ResultRows]:
+        values = ("distance", "weight") if labels else ("distance", "weight", "value")
+        for page in results.pages(db, info, view):
+            columns = zip(COLUMNS[view], zip(*page, strict=True), strict=True)
+            yield ResultRows(
+                view, tuple(objects(c) if n in values else numbers(c) for n, c in columns)
+            )
+
+    return batches
+
+
+def _joined(parts: list[Any], width: int) -> list[Array]:
+    if not parts:
+        return [np.empty(0, np.int32)] * width
+    return [np.concatenate(column) for column in zip(*parts, strict=True)]

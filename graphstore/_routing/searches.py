@@ -1,0 +1,89 @@
+"""The textbook classes behind the interface of the compiled searchers, `paths.TreeSearch`."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphstore import _kernels as kernels
+from graphstore import algorithms
+from graphstore._common.values import Node, Weight
+from graphstore._kernels import paths
+from graphstore._kernels.arrays import NO_PARENT, Array, Distances, objects, tree_rows
+from graphstore._storage.snapshots.node_table import NodeTable
+from graphstore._storage.snapshots.snapshots import Snapshot
+from graphstore.graphs import ReadableGraph
+
+
+def tree_of(
+    nodes: NodeTable,
+    source: int,
+    distance: Mapping[Node, Weight],
+    parent: Mapping[Node, Node | None],
+    floats: bool,
+) -> Distances:
+    """A class's dictionaries as rows. With `floats`, even a source's 0 is one."""
+    reached = [node for node, length in distance.items() if length != np.inf]
+    lengths = objects([distance[node] for node in reached])
+    if floats and (widened := lengths.astype(np.float64)).tolist() == lengths.tolist():
+        lengths = widened
+    children = [place for place, node in enumerate(reached) if parent[node] is not None]
+    parents = np.full(len(reached), NO_PARENT, np.int32)
+    parents[children] = nodes.numbers([parent[reached[place]] for place in children])
+    tree = tree_rows(source, nodes.numbers(reached), lengths, parents)
+    return tree.where(np.argsort(tree.targets))
+
+
+def tree_in(nodes: NodeTable, source: int, instance: Any, floats: bool) -> Distances:
+    """The rows of a single-source class that has run."""
+    if isinstance(instance, algorithms.BFS | algorithms.DFS):
+        return tree_of(nodes, source, instance.depth, instance.parent, False)
+    return tree_of(nodes, source, instance.distance, instance.parent, floats)
+
+
+class ClassSearch:
+    def __init__(self, cls: Any, graph: ReadableGraph, nodes: NodeTable, floats: bool) -> None:
+        self._class, self._graph, self._nodes, self._floats = cls, graph, nodes, floats
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        instance, names = self._class(self._graph), self._nodes.nodes(sources)
+        limits = []
+        if isinstance(instance, algorithms.Dijkstra | algorithms.BFS):
+            single = wanted is not None and len(wanted) == 1
+            limits = [self._nodes.nodes(wanted)[0] if single else None, cutoff]
+        if len(names) == 1:
+            instance.run(*names, *limits)
+        else:
+            instance._run(names, *limits)
+        return tree_in(self._nodes, sources[0], instance, self._floats)
+
+
+class AnySearch:
+    """Right for any snapshot: by a kernel where one can answer, and otherwise by a class."""
+
+    def __init__(self, snapshot: Snapshot, by_hops: bool = False) -> None:
+        self._snapshot = snapshot
+        signed = "BellmanFord" if snapshot.info.negative else "Dijkstra"
+        self._kernel_name, self._class_name = ("BreadthFirst", "BFS") if by_hops else [signed] * 2
+        self._compiled = snapshot.suits_kernels
+
+    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+        if self._compiled:
+            try:
+                return self._kernel.tree(sources, cutoff, wanted)
+            except kernels.OutOfRange:
+                self._compiled = False
+        return self._class.tree(sources, cutoff, wanted)
+
+    @cached_property
+    def _kernel(self) -> paths.TreeSearch:
+        search: paths.TreeSearch = getattr(paths, f"{self._kernel_name}Kernel")(
+            self._snapshot.arrays
+        )
+        return search
+
+    @cached_property
+    def _class(self) -> ClassSearch:
+        snapshot, cls = self._snapshot, getattr(algorithms, self._class_name)
+        return ClassSearch(cls, snapshot.as_graph(), snapshot.nodes, bool(snapshot.info.floats))

@@ -1,0 +1,1 @@
+"""What every run goes through: its arguments, its engine, storing, refreshing and verifying."""

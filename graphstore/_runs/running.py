@@ -1,0 +1,131 @@
+"""Solving a request on one revision of a graph, with the engine that fits."""
+
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from graphstore import _kernels as kernels
+from graphstore._common.messages import logger
+from graphstore._problems import catalogue
+from graphstore._problems.framework import limits
+from graphstore._problems.framework.request import Request
+from graphstore._problems.framework.solver import Execution, Job, Solver, translating_kernel_errors
+from graphstore._routing import index
+from graphstore._storage.bulk.spool import Spool, Ticket
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import registry
+from graphstore._storage.results.result_writer import ResultHeading, ResultRows
+from graphstore._storage.results.results import DISTANCES
+from graphstore.errors import MissingDependencyError, UsageError
+
+T = TypeVar("T")
+
+_MEMORY = 64 << 20  # Rows beyond this wait in a temporary file.
+
+
+class SpooledRows:
+    """Rows that wait for the write lock."""
+
+    def __init__(self, job: Job, batches: Iterable[ResultRows], spool: Spool) -> None:
+        self.size, self._spool = 0, spool
+        self._batches: list[tuple[ResultRows, list[Ticket]]] = []
+        for rows in batches:
+            if rows.size:
+                self.size += rows.size
+                limits.refuse_rows(job, self.size, "at least")
+                self._batches.append((rows._replace(columns=()), spool.put(rows.columns)))
+
+    def __iter__(self) -> Iterator[ResultRows]:
+        for rows, tickets in self._batches:
+            yield rows._replace(columns=tuple(self._spool.get(tickets)))
+
+
+@dataclass
+class Solution:
+    job: Job
+    heading: ResultHeading
+    rows: SpooledRows
+
+    @classmethod
+    def of(cls, solver: Solver, engine: str, rows: SpooledRows, seconds: float) -> "Solution":
+        job = solver.job
+        request = job.request.resolved(job.nodes, job.numbers)
+        what = request.problem.name, solver.ran, engine, request.parameters(), solver.value
+        return cls(job, ResultHeading(*what, rows.size, seconds, request.stored()), rows)
+
+
+@contextmanager
+def solved(db: Database, graph: str, request: Request, execution: Execution) -> Iterator[Solution]:
+    started = time.perf_counter()
+    with Spool(_MEMORY) as spool:
+        solver, engine, rows = solve(
+            db, graph, request, execution, partial(SpooledRows, spool=spool)
+        )
+        yield Solution.of(solver, engine, rows, time.perf_counter() - started)
+
+
+def solve(
+    db: Database,
+    graph: str,
+    request: Request,
+    execution: Execution,
+    consume: Callable[[Job, Iterable[ResultRows]], T],
+    by_class: bool = False,
+) -> tuple[Solver, str, T]:
+    """The solver, the engine that ran, and what `consume` made of the rows.
+
+    `request` is checked, and its lists are read. `by_class`: a kernel could not answer exactly.
+    """
+    with db.reading():
+        job = Job(db, registry.named(db, graph), request, execution)
+        solver: Solver = catalogue.imported(request.problem.solver)(job)
+        compiled = not by_class and _uses_kernel(solver)
+        if execution.cluster is not None and not (
+            compiled and request.problem.views[0] == DISTANCES
+        ):
+            raise UsageError("a cluster runs tables of distances, with the compiled engine only")
+        job.numbers  # noqa: B018  (A missing node is the first thing to report.)
+        limits.refuse_slow(job, solver.algorithm, compiled)
+        solver.prepare(compiled)
+        execution.progress(f"Running {solver.algorithm.name}", 0, None)
+        if not compiled:
+            return solver, "reference", consume(job, solver.reference())
+    index.save_if_easy(db, job.snapshot)
+    try:
+        with translating_kernel_errors(job.nodes), ExitStack() as stack:
+            batches = solver.compiled()
+            if isinstance(batches, Generator):
+                stack.enter_context(closing(batches))
+            return solver, "compiled", consume(job, batches)
+    except kernels.OutOfRange as why:
+        _fall_back(request, str(why))
+    return solve(db, graph, request, execution, consume, by_class=True)
+
+
+def _uses_kernel(solver: Solver) -> bool:
+    job, engine = solver.job, solver.job.request.engine
+    if engine == "reference":
+        return False
+    if not solver.algorithm.has_kernel:
+        if engine == "compiled":
+            raise UsageError(
+                f"{solver.algorithm.name} has no kernel; leave out `engine='compiled'`"
+            )
+        return False
+    if not kernels.available():
+        if engine == "compiled":
+            raise MissingDependencyError(kernels.MISSING)
+        kernels.say_once_why_slow()
+        return False
+    if not job.snapshot.suits_kernels:
+        _fall_back(job.request, "floats mix with integers that no float can hold")
+    return job.snapshot.suits_kernels
+
+
+def _fall_back(request: Request, why: str) -> None:
+    if request.engine == "compiled":
+        raise UsageError(f"no kernel can run this: {why}; leave out `engine='compiled'`")
+    logger.warning("%s, so the slower reference engine runs", why)

@@ -1,0 +1,78 @@
+"""Naming and storing what a run found. Only this step takes the write lock."""
+
+import re
+
+from graphstore._common.messages import Progress, logger, quoted
+from graphstore._common.threads import cores
+from graphstore._problems.framework.request import Request
+from graphstore._problems.framework.solver import Execution, Job
+from graphstore._runs.running import Solution, solved
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import registry
+from graphstore._storage.results import result_writer, results
+from graphstore._storage.results.results import ResultInfo
+from graphstore.errors import GraphStoreError
+
+
+def refuse_unstorable(db: Database, name: str | None, replace: bool) -> None:
+    """What would fail after the work fails before it."""
+    db.require_writable()
+    if name is not None:
+        registry.check_name(name, "result")
+        if not replace:
+            results.refuse_taken(db, name)
+
+
+def store(work: Solution, name: str | None, replace: bool) -> ResultInfo:
+    """The result bears the revision that was read, so it is stale if the graph has moved on."""
+    db, info = work.job.db, work.job.info
+    with db.writing():
+        registry.current(db, info)
+        stem = _default_name(work.job)
+        name = name or (stem if replace else results.unused_name(db, stem))
+        if replace and (old := results.find(db, name)):
+            results.delete(db, old)
+        results.refuse_taken(db, name)
+        stored = _write(db, name, work)
+    if stored.stale:
+        logger.warning("graph %s changed during the run, so the result is stale", quoted(info.name))
+    return stored
+
+
+def refreshed(db: Database, info: ResultInfo, progress: Progress) -> ResultInfo:
+    """Run a result again as it was asked for. A query for its pairs runs again too."""
+    db.require_writable()
+    request = Request.restored(results.request_of(db, info))
+    if request.pairs_query is not None:
+        request = request.with_lists_read(db)
+    try:
+        with solved(db, info.graph, request, Execution(cores(), progress=progress)) as work:
+            return store(work, info.result, replace=True)
+    except GraphStoreError as error:
+        error.args = (f"result {quoted(info.result)} stays stale: {error}", *error.args[1:])
+        raise
+
+
+def store_in_scratch(work: Solution, name: str | None) -> tuple[Database, ResultInfo]:
+    db = Database(None)
+    with db.writing():
+        registry.copy_info(db, work.job.info)
+        return db, _write(db, name or _default_name(work.job), work)
+
+
+def _write(db: Database, name: str, work: Solution) -> ResultInfo:
+    job = work.job
+
+    def report(done: int) -> None:
+        job.execution.progress("Storing", done, work.rows.size)
+
+    return result_writer.write(db, name, job.info, work.heading, job.nodes, work.rows, report)
+
+
+def _default_name(job: Job) -> str:
+    words, sources = [job.info.name[:100], job.request.name], job.numbers.sources
+    if sources is not None and len(sources) == 1:
+        words += ["from", str(job.nodes.node(sources[0]))[:40]]
+    if job.numbers.target is not None:
+        words += ["to", str(job.nodes.node(job.numbers.target))[:40]]
+    return "_".join(re.findall(r"\w+", " ".join(words)))

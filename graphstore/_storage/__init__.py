@@ -1,0 +1,1 @@
+"""All the SQL: the format, connections, graphs, snapshots and results."""

@@ -1,0 +1,1 @@
+"""Writing many rows quickly, in bounded memory."""

@@ -1,0 +1,1 @@
+"""Connections: transactions, waiting, permissions, and SQLite's errors as ours."""

@@ -1,0 +1,1 @@
+"""The file's format: its schema, its migrations, and nodes as SQLite values."""

@@ -1,0 +1,28 @@
+"""What stays in a file when another program drops a store's tables, as a migration may."""
+
+from collections.abc import Callable
+from typing import Any
+
+from graphstore import errors
+from graphstore._storage.format.migrate import VERSION_TABLE
+from graphstore._storage.format.names import sql_name
+
+_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND name GLOB '_gs_*'"
+_VIEWS = """SELECT name FROM sqlite_master
+            WHERE type = 'view' AND name GLOB 'gs_*' AND sql GLOB '*FROM _gs_*'"""
+
+
+def clear(rows: Callable[[str], list[Any]], label: str) -> None:
+    """Make room for a new store in a file that has none. `rows` runs a statement.
+
+    Our views and our empty tables are dropped. A table that still holds rows is left to the user.
+    """
+    tables = [name for (name,) in rows(_TABLES)]
+    if filled := [name for name in tables if rows(f"SELECT 1 FROM {sql_name(name)} LIMIT 1")]:
+        raise errors.DamagedStoreError(
+            f"{label} holds only remains of a store: {VERSION_TABLE} is gone, but there are rows "
+            f"in {', '.join(filled)}. Restore a backup, or drop those tables to start afresh"
+        )
+    for kind, names in (("VIEW", [name for (name,) in rows(_VIEWS)]), ("TABLE", tables)):
+        for name in names:
+            rows(f"DROP {kind} {sql_name(name)}")

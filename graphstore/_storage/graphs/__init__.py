@@ -1,0 +1,1 @@
+"""The rows of graphs: listing, looking up, scanning and changing them."""

@@ -1,0 +1,106 @@
+"""Reading a whole graph a page at a time, so that no lock is held between pages."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.registry import GraphInfo
+
+PAGE = 2000
+LOWEST = float("-inf")  # No SQLite value but NULL sorts below it.
+
+_NODES = """
+SELECT coalesce(spelling, name), data, name FROM _gs_nodes
+WHERE graph_id = ? AND name {} ? ORDER BY name LIMIT {}"""
+
+_EDGES = """
+SELECT coalesce(s.spelling, s.name), coalesce(t.spelling, t.name), e.weight, {}, s.name, e.target
+FROM _gs_nodes s
+CROSS JOIN _gs_edges e ON e.source = s.id CROSS JOIN _gs_nodes t ON t.id = e.target
+WHERE s.graph_id = ? AND {} ORDER BY s.name, e.target LIMIT {}"""
+
+_DATA = "(SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target)"
+
+
+def scan_nodes(db: Database, info: GraphInfo) -> Iterator[Any]:
+    """Rows that start with a node's stored form and its data."""
+    rows = _page(db, info, _NODES.format(">=", PAGE), LOWEST)
+    yield from rows
+    while len(rows) == PAGE:
+        rows = _page(db, info, _NODES.format(">", PAGE), rows[-1][-1])
+        yield from rows
+
+
+def scan_edges(db: Database, info: GraphInfo, with_data: bool = False) -> Iterator[Any]:
+    """Rows that start with an edge's stored ends, its weight and, if asked for, its data."""
+
+    def page(condition: str, *after: Any) -> list[Any]:
+        query = _EDGES.format(_DATA if with_data else "NULL", condition, PAGE)
+        return _page(db, info, query, *after)
+
+    rows = page("s.name >= ?", LOWEST)
+    yield from rows
+    while len(rows) >= PAGE:
+        source, target = rows[-1][-2:]
+        rows = page("s.name = ? AND e.target > ?", source, target)
+        if len(rows) < PAGE:
+            rows += page("s.name > ?", source)
+        yield from rows
+
+
+def _page(db: Database, info: GraphInfo, query: str, *after: Any) -> list[Any]:
+    """Between two pages, the graph may have gone and left its id to another."""
+    with db.reading():
+        return db.rows(query, (registry.current(db, info).id, *after))
+
+
+def name_type(db: Database, graph_id: int) -> str | None:
+    """SQLite's type for the graph's node names, if its first and its last agree on one."""
+    end = "typeof((SELECT {}(name) FROM _gs_nodes WHERE graph_id = :id))"
+    first, last = db.rows(f"SELECT {end.format('min')}, {end.format('max')}", {"id": graph_id})[0]
+    return first if first == last else None
+
+
+def node_data(db: Database, graph_id: int, names: Sequence[Any]) -> list[str | None]:
+    query = "SELECT data FROM _gs_nodes WHERE graph_id = ? AND name = ?"
+    return [db.value(query, [graph_id, name]) for name in names]
+
+
+def name_types(db: Database, graph_id: int) -> set[str]:
+    """Every type that the graph's node names have."""
+    query = "SELECT DISTINCT typeof(name) FROM _gs_nodes WHERE graph_id = ?"
+    return {row[0] for row in db.rows(query, [graph_id])}
+
+
+def has_node_data(db: Database, info: GraphInfo) -> bool:
+    query = "SELECT 1 FROM _gs_nodes WHERE graph_id = ? AND data NOT NULL LIMIT 1"
+    return bool(db.rows(query, [info.id]))
+
+
+def has_edge_data(db: Database, info: GraphInfo) -> bool:
+    query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id
+               WHERE n.graph_id = ? LIMIT 1"""
+    return bool(db.rows("SELECT 1 FROM _gs_edge_data LIMIT 1") and db.rows(query, [info.id]))
+
+
+def has_edge_attribute(db: Database, info: GraphInfo, name: str) -> bool:
+    query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id,
+               json_each(d.data) a WHERE n.graph_id = ? AND a.key = ? LIMIT 1"""
+    return bool(db.rows(query, [info.id, name]))
+
+
+def lone_nodes(db: Database, graph_id: int) -> tuple[int, Any]:
+    """How many nodes have no edge, and the first of them."""
+    query = """SELECT count(*), min(name) FROM _gs_nodes n WHERE graph_id = ?
+               AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE source = n.id)
+               AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE target = n.id)"""
+    number, first = db.rows(query, [graph_id])[0]
+    return number, first
+
+
+def node_labelled(db: Database, graph_id: int, label: str) -> Any:
+    """The stored form of a node that has this text among its attributes, or None."""
+    query = """SELECT n.name FROM _gs_nodes n, json_each(n.data) a
+               WHERE n.graph_id = ? AND n.data NOT NULL AND a.value = ? COLLATE NOCASE LIMIT 1"""
+    return db.value(query, [graph_id, label])

@@ -1,0 +1,244 @@
+"""Writing a load's nodes, edges and notes into a graph, inside the load's transaction."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphstore._common.messages import Progress
+from graphstore._common.threads import map_in_background, prefetched
+from graphstore._kernels.arrays import Array, objects
+from graphstore._kernels.sorting import stable_order
+from graphstore._storage.bulk import indexes, inserts
+from graphstore._storage.bulk.spool import Buckets, Spool, Ticket
+from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import spelling
+from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.attributes import as_json, from_json
+from graphstore._storage.graphs.registry import Change, GraphInfo
+from graphstore._storage.snapshots import snapshots
+from graphstore._storage.snapshots.node_table import NodeTable
+
+_MOST_LOGGED = 2000  # An append that touches more rebuilds the snapshot.
+
+
+class EdgeArrays(NamedTuple):
+    """Edges between node numbers, sorted and distinct. `data` holds JSON text or None."""
+
+    sources: Array
+    targets: Array
+    weights: Array
+    data: Array | None = None
+
+    def where(self, kept: Array) -> "EdgeArrays":
+        data = None if self.data is None else self.data[kept]
+        return EdgeArrays(self.sources[kept], self.targets[kept], self.weights[kept], data)
+
+
+class LoadNotes(NamedTuple):
+    """Rows for `gs_load_notes`. `files` are places in the load's list of files."""
+
+    files: Array
+    lines: Array
+    reasons: Array
+    sources: Array
+    targets: Array
+    weights: Array
+
+
+class MergedBatch(NamedTuple):
+    """`replaces` holds the stored edges that some of `edges` were merged with, in order."""
+
+    edges: EdgeArrays
+    notes: LoadNotes | None = None
+    replaces: EdgeArrays | None = None
+
+
+class GraphWriter:
+    """Call `add_nodes`, `add_edges` and `finish`, in that order."""
+
+    def __init__(
+        self, db: Database, info: GraphInfo, nodes: NodeTable, files: Sequence[str]
+    ) -> None:
+        self._db, self._info, self._nodes, self._files = db, info, nodes, files
+        self._file_ids: Array | None = None
+        self._ids = np.full(len(nodes), -1, np.int64)
+        self._counts = np.zeros(4, np.int64)
+        self._touched: list[tuple[Any, Any]] | None = [] if info.nodes else None
+        self._snapshot = None if info.nodes else snapshots.SnapshotWriter(db, info.id, nodes)
+
+    def add_nodes(self, data: dict[int, dict[str, Any]]) -> None:
+        """Give each node a row. `data`, by node number, is merged into what a node has."""
+        db, names = self._db, self._nodes.stored
+        if self._info.nodes:
+            query = f"""SELECT v.column1, n.id FROM (VALUES {{}}) v CROSS JOIN _gs_nodes n
+                        ON n.graph_id = {self._info.id} AND n.name = v.column2"""
+            for number, row_id in self._select(query, [np.arange(len(names)), names]):
+                self._ids[number] = row_id
+        new = np.flatnonzero(self._ids < 0)
+        first = (db.value("SELECT max(id) FROM _gs_nodes") or 0) + 1
+        self._ids[new] = np.arange(first, first + len(new))
+        # SQLite numbers a row without an id as the highest id plus one.
+        row, columns = f"{self._info.id}, {{0}}, NULL", [names[new]]
+        if names is not self._nodes.names:
+            row = f"{self._info.id}, {{0}}, {{1}}"
+            columns.append(objects([spelling(node) for node in self._nodes.names[new]]))
+        inserts.insert(db, "_gs_nodes (graph_id, name, spelling)", columns, row)
+        self._counts[0] = len(new)
+        for number, values in data.items():
+            row_id = int(self._ids[number])
+            if row_id < first:
+                stored = db.value("SELECT data FROM _gs_nodes WHERE id = ?", [row_id])
+                values = from_json(stored) | values
+            db.rows("UPDATE _gs_nodes SET data = ? WHERE id = ?", [as_json(values), row_id])
+        self._touch(np.union1d(new, np.array(list(data), np.int64)) if data else new)
+
+    def stored_edges(self, sources: Array, targets: Array) -> EdgeArrays:
+        """Those of the given distinct edges that the graph has already."""
+        query = """
+            SELECT v.column1, e.weight,
+              (SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target)
+            FROM (VALUES {}) v
+            CROSS JOIN _gs_edges e ON e.source = v.column2 AND e.target = v.column3"""
+        columns = [np.arange(len(sources)), self._ids[sources], self._ids[targets]]
+        found = sorted(self._select(query, columns))
+        at = np.array([row[0] for row in found], np.int64)
+        weights, data = (objects([row[place] for row in found]) for place in (1, 2))
+        return EdgeArrays(sources[at], targets[at], weights, data)
+
+    def add_edges(self, batches: Iterable[MergedBatch], load: Array, progress: Progress) -> None:
+        """`load[node]` is at least the node's number of new edges, in either direction."""
+        db, ids, expected = self._db, self._ids, int(load.sum()) // 2
+        updates: list[list[Ticket]] = []
+
+        def new_edges() -> Iterator[EdgeArrays]:
+            for batch in batches:
+                new, changed = self._account(batch)
+                if changed is not None:
+                    updates.append(spool.put(changed[:3]))
+                yield new
+
+        with Spool() as spool:
+            with indexes.detached(db, indexes.EDGES_BY_TARGET, expected) as index:
+                by_target = Buckets(load, spool) if index else None
+                written = self._write_by_source(new_edges(), by_target, expected, progress)
+                if by_target is not None:
+                    self._write_by_target(by_target, written, progress)
+            for sources, targets, weights in map(spool.get, updates):
+                self._replace("_gs_edges", [ids[sources], ids[targets], weights])
+
+    def add_notes(self, notes: LoadNotes) -> None:
+        if self._file_ids is None:
+            insert = "INSERT INTO _gs_load_files (graph_id, name) VALUES (?, ?)"
+            cursors = (self._db.start(insert, [self._info.id, name]) for name in self._files)
+            self._file_ids = np.array([cursor.lastrowid for cursor in cursors])
+        table = "_gs_load_notes (file_id, line, reason, source, target, weight)"
+        inserts.insert(self._db, table, [self._file_ids[notes.files], *notes[1:]])
+
+    def finish(self, merged_by: str | None) -> GraphInfo:
+        """Raise the revision and see to the snapshot. `merged_by` is a rule that merged rows."""
+        db, info = self._db, self._info
+        if self._touched == []:
+            return info
+        registry.record(db, info.id, Change(*self._counts.tolist()), self._touched or ())
+        if merged_by and info.merged_by in (None, "sum"):
+            db.rows("UPDATE _gs_graphs SET merged_by = ? WHERE id = ?", [merged_by, info.id])
+        info = registry.current(db, info)
+        if self._snapshot is not None:
+            self._snapshot.finish(info)
+        elif self._touched is None:
+            with db.reading():
+                snapshots.write(db, snapshots.from_rows(db, info))
+        return info
+
+    def _account(self, batch: MergedBatch) -> tuple[EdgeArrays, EdgeArrays | None]:
+        """Write all of a batch but its edges, and part these into the new and the changed."""
+        edges, ids = batch.edges, self._ids
+        if batch.notes is not None:
+            self.add_notes(batch.notes)
+        if edges.data is not None:
+            if batch.replaces is not None:
+                self._delete_data(batch.replaces)
+            some = edges.where(edges.data.astype(bool))
+            self._replace("_gs_edge_data", [ids[some.sources], ids[some.targets], some.data])
+        if edges.weights.dtype == object:
+            self._snapshot = None  # Only all the weights together tell which type holds them.
+        if self._snapshot is not None:
+            self._snapshot.add(*edges[:3])
+        self._touch(edges.sources, edges.targets)
+        self._tally(edges.weights, +1)
+        if batch.replaces is None or not len(batch.replaces.sources):
+            return edges, None
+        self._tally(batch.replaces.weights, -1)
+        keys, old = (e.sources.astype(np.int64) << 32 | e.targets for e in (edges, batch.replaces))
+        is_old = np.isin(keys, old)
+        return edges.where(~is_old), edges.where(is_old)
+
+    def _write_by_source(
+        self,
+        batches: Iterable[EdgeArrays],
+        by_target: Buckets | None,
+        expected: int,
+        progress: Progress,
+    ) -> int:
+        """SQLite is the bottleneck, so other threads do all that they can for it."""
+
+        def prepare(edges: EdgeArrays) -> tuple[inserts.Insert, dict[int, list[Array]]]:
+            sources, targets, weights, _ = edges
+            parts = by_target.split([targets, sources, weights]) if by_target else {}
+            columns = [self._ids.take(sources), self._ids.take(targets), weights]
+            return inserts.Insert.of("_gs_edges", columns), parts
+
+        done = 0
+        with closing(map_in_background(prepare, batches)) as prepared:
+            for insert, parts in prepared:
+                insert.write(self._db)
+                if by_target:
+                    by_target.put(parts)
+                done += len(insert.words[0])
+                progress("Writing edges", done, max(done, expected))
+        return done
+
+    def _write_by_target(self, by_target: Buckets, total: int, progress: Progress) -> None:
+        def prepared() -> Iterator[inserts.Insert]:
+            for targets, sources, weights in by_target:
+                order = stable_order(targets)
+                ends = [self._ids.take(end.take(order)) for end in (targets, sources)]
+                yield inserts.Insert.of(indexes.EDGES_BY_TARGET, [*ends, weights.take(order)])
+
+        done = 0
+        with closing(prefetched(prepared())) as ready:
+            for insert in ready:
+                insert.write(self._db)
+                done += len(insert.words[0])
+                progress("Indexing edges", done, total)
+
+    def _tally(self, weights: Array, sign: int) -> None:
+        floats = len(weights) * (weights.dtype.kind == "f")
+        if weights.dtype == object:
+            floats = sum(type(weight) is float for weight in weights)
+        self._counts[1:] += sign * np.array([len(weights), np.count_nonzero(weights < 0), floats])
+
+    def _touch(self, sources: Array, targets: Array | None = None) -> None:
+        if self._touched is None or len(self._touched) + len(sources) > _MOST_LOGGED:
+            self._touched = None
+            return
+        names = self._nodes.stored
+        others = [None] * len(sources) if targets is None else names[targets].tolist()
+        self._touched += zip(names[sources].tolist(), others, strict=True)
+
+    def _select(self, query: str, columns: Sequence[Array]) -> Iterator[Any]:
+        for sql, values in inserts.statements(self._db, query, columns):
+            yield from self._db.rows(sql, values)
+
+    def _delete_data(self, edges: EdgeArrays) -> None:
+        delete = "DELETE FROM _gs_edge_data WHERE source = ? AND target = ?"
+        for ends in np.stack([self._ids[edges.sources], self._ids[edges.targets]], 1).tolist():
+            self._db.start(delete, ends)
+
+    def _replace(self, table: str, columns: Sequence[Any]) -> None:
+        for sql, values in inserts.statements(
+            self._db, f"REPLACE INTO {table} VALUES {{}}", columns
+        ):
+            self._db.start(sql, values)

@@ -1,0 +1,132 @@
+"""Running a user's own SQL: read-only unless asked, and never changing graphstore's tables."""
+
+import re
+import sqlite3
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, nullcontext
+from functools import partial
+from typing import Any, cast
+
+from graphstore._common.messages import quoted, suggestion
+from graphstore._storage.connection.database import Database, Parameters
+from graphstore._storage.connection.failures import code_of
+from graphstore._storage.connection.row_stream import RowStream
+from graphstore._storage.graphs import registry
+from graphstore._storage.queries import join_advice
+from graphstore._storage.queries.guard import NEEDS_WRITE, Guard
+from graphstore._storage.results import results
+from graphstore.errors import QueryError, ReadOnlyError
+
+_COMMENTS = r"(?:\s|--[^\n]*|/\*.*?\*/)*+"
+_EMPTY = re.compile(_COMMENTS + ";?", re.DOTALL)
+_OUTSIDE_TRANSACTIONS = re.compile(_COMMENTS + r"(?:vacuum|pragma|attach|detach)\b", re.I | re.S)
+
+# The guard and the functions record their own failures. One with no record is a Ctrl-C that
+# arrived as they were entered, and that the driver swallowed.
+_CALLBACK_FAILED = re.compile("not authorized to use function|user-defined function raised")
+
+
+def statements(script: str) -> list[str]:
+    found, start = [], 0
+    for semicolon in re.finditer(";", script):
+        if sqlite3.complete_statement(script[start : semicolon.end()]):
+            found.append(script[start : semicolon.end()])
+            start = semicolon.end()
+    return [part for part in (*found, script[start:]) if not _EMPTY.fullmatch(part)]
+
+
+@contextmanager
+def run(db: Database, script: str, parameters: Parameters, write: bool) -> Iterator[sqlite3.Cursor]:
+    """Yield a cursor over the last statement's rows. Several statements are one transaction."""
+    try:
+        parts = statements(script)
+    except ValueError as error:
+        raise QueryError(f"the query is not SQL text: {error}") from None
+    if not parts or (len(parts) > 1 and not write):
+        raise QueryError(
+            "give one SQL statement; with `write=True`, several run as one transaction"
+        )
+    parameters = _without_numpy(parameters)
+    with db.lock:
+        if not write:
+            join_advice.give(db, parts[0], parameters)
+            start = partial(_started, db, parts[0], parameters, Guard(False, True), False)
+            with db.streaming(start) as cursor:
+                yield cursor
+            return
+        db.require_writable()
+        db.free_for_writing()
+        db.connection  # noqa: B018  (A missing file fails here, before a write could create it.)
+        # VACUUM runs statements of its own, on its copy of every table, so it gets no guard.
+        alone = len(parts) == 1 and _OUTSIDE_TRANSACTIONS.match(parts[0])
+        with nullcontext() if alone else db.writing(needs_store=False):
+            guard = None if alone else Guard(True, db.version() is not None)
+            for part in parts[:-1]:
+                _finished(db, part, parameters, guard).close()
+            with closing(_finished(db, parts[-1], parameters, guard)) as cursor:
+                yield cursor
+
+
+def _finished(db: Database, sql: str, parameters: Parameters, guard: Guard | None) -> RowStream:
+    """Run a statement that may write to its end, and keep its rows."""
+    join_advice.give(db, sql, parameters)
+    cursor = _started(db, sql, parameters, guard, write=True)
+    cursor.set_aside()
+    if cursor.failure is not None:
+        with closing(cursor):
+            raise cursor.failure
+    return cursor
+
+
+def _started(
+    db: Database, sql: str, parameters: Parameters, guard: Guard | None, write: bool
+) -> RowStream:
+    """The guard judges the statement as it is compiled, and not what the caller does later."""
+
+    @contextmanager
+    def checked() -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, ReadOnlyError, OverflowError, UnicodeError) as error:
+            raise (guard and guard.refusal) or _explained(db, error, write) from None
+        db.refuse_torn_read()
+
+    with checked(), db.authorizing(guard):
+        return cast(RowStream, db.start(sql, parameters, partial(RowStream, checked=checked)))
+
+
+def _without_numpy(parameters: Parameters) -> Parameters:
+    """The driver would bind a NumPy scalar as a BLOB, which matches nothing."""
+    scalar: Any = getattr(sys.modules.get("numpy"), "generic", ())
+
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, scalar) else value
+
+    if isinstance(parameters, Mapping):
+        return {name: plain(value) for name, value in parameters.items()}
+    return [plain(value) for value in (() if parameters is None else parameters)]
+
+
+def _other_tables(db: Database, name: str) -> str:
+    query = r"""SELECT name FROM sqlite_master
+                WHERE type IN ('table', 'view') AND name NOT LIKE '\_gs\_%' ESCAPE '\'"""
+    tables = [row[0] for row in db.rows(query)]
+    has_store = db.version() is not None
+    if has_store and registry.find(db, name):
+        return f"; that graph's edges are in gs_edges WHERE graph = {quoted(name)}"
+    if has_store and results.find(db, name):
+        return f"; a result's rows are in a view such as gs_distances WHERE result = {quoted(name)}"
+    return suggestion(name, tables)
+
+
+def _explained(db: Database, error: Exception, write: bool) -> BaseException:
+    if not write and (type(error) is ReadOnlyError or code_of(error) == sqlite3.SQLITE_READONLY):
+        return ReadOnlyError(NEEDS_WRITE)
+    if isinstance(error, sqlite3.Error):
+        cause = db.translated(error)
+        if missing := re.fullmatch("no such table: (.*)", str(cause)):
+            cause.args = (f"{cause}{_other_tables(db, missing[1])}",)
+        swallowed = code_of(cause) == sqlite3.SQLITE_AUTH or _CALLBACK_FAILED.match(str(cause))
+        return KeyboardInterrupt() if swallowed else cause
+    return error if isinstance(error, ReadOnlyError) else QueryError(str(error))

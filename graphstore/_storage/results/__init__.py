@@ -1,0 +1,1 @@
+"""The rows of results, and the record of how each was made."""

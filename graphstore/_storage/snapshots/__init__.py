@@ -1,0 +1,1 @@
+"""The arrays that are kept beside a graph, as a cache of its rows."""

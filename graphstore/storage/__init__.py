@@ -1,1 +1,0 @@
-"""The schema, connections and all the SQL. Private, but for `SQLiteGraph`."""

@@ -1,0 +1,114 @@
+"""The manual's examples run, its generated parts are current, and other tools read the views."""
+
+import doctest
+import json
+import os
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ROOT, needs_kernels
+
+import graphstore
+from docs import generate
+from graphstore._storage.format.schema import VIEWS
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+pytestmark = pytest.mark.skipif(sqlite3.sqlite_version_info < (3, 38), reason="needs ->> in SQL")
+
+
+def examples(page):
+    return re.findall(r"```(sh|pycon|sql)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def run_examples(page):
+    for language, code in examples(page):
+        if language == "sh":
+            subprocess.run(["sh", "-ec", code], check=True, env=os.environ | {"PATH": PATH})
+        elif language == "sql":
+            with closing(sqlite3.connect("city.db")) as connection:
+                graphstore.register(connection)
+                assert connection.execute(code).fetchall(), code
+        else:
+            test = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(test).failed
+
+
+@pytest.fixture(scope="module")
+def after_the_readme(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("readme")
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        run_examples(PAGES[0])
+    return folder
+
+
+@pytest.fixture
+def _city(after_the_readme):
+    shutil.copytree(after_the_readme, ".", dirs_exist_ok=True)
+
+
+@needs_kernels
+@pytest.mark.usefixtures("_city")
+@pytest.mark.parametrize("page", [*filter(examples, PAGES[1:])], ids=lambda page: page.name)
+def test_examples(page):
+    run_examples(page)
+
+
+@pytest.mark.usefixtures("_city")
+def test_the_demo():
+    done = subprocess.run(["sh", "examples/demo.sh"], capture_output=True, env={"PATH": PATH})
+    assert (done.returncode, b"Redmarsh" in done.stdout) == (0, True)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), target
+            text = (page.parent / target).read_text("utf-8").lower() if anchor else ""
+            assert not anchor or f"## {anchor.replace('-', ' ')}\n" in text
+
+
+def test_the_generated_parts_are_current():
+    """The help's layout belongs to Typer and changes with it, so only our own words count."""
+    for page, fresh in generate.pages():
+        kept = page.read_text(encoding="utf-8")
+        flags = [
+            set(re.findall(r"(?m)^ +(?:-\w, )?--[\w-]+|^## \w+|^\|.*", t)) for t in (fresh, kept)
+        ]
+        assert flags[0] == flags[1], "run `make docs`"
+    words = "".join((ROOT / "docs/cli.md").read_text(encoding="utf-8").split())
+    for command in generate.app.registered_commands:
+        assert "".join(command.callback.__doc__.replace("\b", "").split()) in words, (
+            "run `make docs`"
+        )
+
+
+@pytest.mark.usefixtures("_city")
+@pytest.mark.parametrize("tool", ["pandas", "sqlite3", "datasette"])
+def test_other_tools_read_the_views(tool):
+    def rows(view):
+        if tool == "pandas":
+            with closing(sqlite3.connect("city.db")) as connection:
+                return pd.read_sql(f"SELECT * FROM {view}", connection).to_dict("records")
+        arguments = ["-json", "city.db", f"SELECT * FROM {view}"]
+        if tool == "datasette":
+            arguments = ["city.db", "--get", f"/city/{view}.json?_shape=array"]
+        return json.loads(subprocess.check_output([program, *arguments]) or "[]")
+
+    if not (program := shutil.which(tool, path=PATH)) and tool != "pandas":
+        pytest.skip(f"{tool} is not installed")
+    found = {
+        view: rows(view)
+        for view in (VIEWS if tool != "datasette" else ["gs_edges", "gs_tree_edges"])
+    }
+    assert (len(found["gs_edges"]), len(found["gs_tree_edges"])) == (75, 35)
