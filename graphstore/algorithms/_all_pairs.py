@@ -8,16 +8,16 @@ from graphstore._common.values import Node, Weight, sorted_nodes
 from graphstore.algorithms._bellman_ford import potentials
 from graphstore.algorithms._paths import no_path, path_from_root, require_nodes
 from graphstore.algorithms._views import arcs
-from graphstore.algorithms._weights import INFINITY, Exact, solve_exactly
+from graphstore.algorithms._weights import INFINITY, IntegerWeights, solve_exactly
 from graphstore.errors import UsageError
 from graphstore.graphs import ReadableGraph
 
-Table: TypeAlias = dict[Node, dict[Node, Weight]]
+DistanceMatrix: TypeAlias = dict[Node, dict[Node, Weight]]
 Parents: TypeAlias = dict[Node, Node | None]
-Tree: TypeAlias = tuple[Node, dict[Node, Weight], Parents]
+SourceTree: TypeAlias = tuple[Node, dict[Node, Weight], Parents]
 
 
-class AllPairs(ABC):
+class AllPairsShortestPaths(ABC):
     """After `run`, `distance[s][t]` is the length of a shortest path, or infinity.
 
     `run` raises `NegativeCycleError` if the graph has a negative cycle anywhere.
@@ -25,7 +25,7 @@ class AllPairs(ABC):
 
     def __init__(self, graph: ReadableGraph) -> None:
         self.graph = graph
-        self.distance: Table = {}
+        self.distance: DistanceMatrix = {}
 
     @abstractmethod
     def run(self) -> None:
@@ -44,7 +44,7 @@ class AllPairs(ABC):
     def _parents(self, source: Node) -> Parents:
         """The shortest-path tree of one source."""
 
-    def _trees(self) -> Iterator[Tree]:
+    def _trees(self) -> Iterator[SourceTree]:
         """Each source with its distances and parents, running the algorithm if need be."""
         if not self.distance:
             self.run()
@@ -52,7 +52,7 @@ class AllPairs(ABC):
             yield source, self.distance[source], self._parents(source)
 
 
-class MatrixMethod(AllPairs):
+class MatrixMethod(AllPairsShortestPaths):
     """An all-pairs algorithm that starts from the matrix of weights and improves it."""
 
     def run(self) -> None:
@@ -60,19 +60,19 @@ class MatrixMethod(AllPairs):
         solve_exactly(self.graph, self._solve)
 
     @abstractmethod
-    def _improve(self, table: Table) -> Table:
+    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
         """Turn the table of one-edge paths into the table of shortest paths."""
 
-    def _solve(self, exact: Exact) -> None:
+    def _solve(self, exact: IntegerWeights) -> None:
         potentials(exact.graph)  # Raises with a negative cycle, which no table could show.
         nodes = list(self.graph.iternodes())
-        self._arcs: Table = {node: {} for node in nodes}
+        self._arcs: DistanceMatrix = {node: {} for node in nodes}
         for edge in arcs(exact.graph):
             self._arcs[edge.source][edge.target] = edge.weight
         unreached = dict.fromkeys(nodes, INFINITY)
         self._table = self._improve({s: unreached | self._arcs[s] | {s: 0} for s in nodes})
         self.distance = {
-            source: {target: exact.restore(value) for target, value in row.items()}
+            source: {target: exact.unscale(value) for target, value in row.items()}
             for source, row in self._table.items()
         }
 

@@ -3,13 +3,13 @@
 from collections.abc import Collection
 
 from graphstore._common.values import Node, Weight
-from graphstore.algorithms._paths import PathTree
+from graphstore.algorithms._paths import SingleSourceShortestPaths
 from graphstore.algorithms._views import arcs
-from graphstore.algorithms._weights import INFINITY, Exact, negative_cycle, solve_exactly
+from graphstore.algorithms._weights import INFINITY, IntegerWeights, negative_cycle, solve_exactly
 from graphstore.graphs import ReadableGraph
 
 
-class BellmanFord(PathTree):
+class BellmanFord(SingleSourceShortestPaths):
     """Shortest paths from one source, for weights of any sign.
 
     Raises `NegativeCycleError` if the source reaches a negative cycle. Time O(VE) at worst; it
@@ -30,7 +30,7 @@ class BellmanFord(PathTree):
         self._run([source])
 
     def _run(self, sources: Collection[Node]) -> None:
-        def solve(exact: Exact) -> None:
+        def solve(exact: IntegerWeights) -> None:
             self._start(sources)
             self._search(exact.graph)
             self._restore(exact)

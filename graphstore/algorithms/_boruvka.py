@@ -1,7 +1,7 @@
 """Borůvka's algorithm."""
 
 from graphstore._common.values import Node
-from graphstore.algorithms._forests import DisjointSets, SpanningForest, rank
+from graphstore.algorithms._forests import DisjointSets, SpanningForest, edge_key
 from graphstore.edges import Edge
 
 
@@ -32,6 +32,6 @@ class BoruvkaMST(SpanningForest):
             ends = trees.find(edge.source), trees.find(edge.target)
             if ends[0] != ends[1]:
                 for tree in ends:
-                    if tree not in lightest or rank(edge) < rank(lightest[tree]):
+                    if tree not in lightest or edge_key(edge) < edge_key(lightest[tree]):
                         lightest[tree] = edge
         return lightest

@@ -1,12 +1,12 @@
 """Weak and strong components."""
 
 from graphstore._common.values import Node, node_key
-from graphstore.algorithms._traversal import BFS, Event, depth_first
+from graphstore.algorithms._traversal import BFS, DepthFirstEvent, depth_first
 from graphstore.algorithms._views import undirected
 from graphstore.graphs import ReadableGraph
 
 
-class _Components:
+class _ComponentLabelling:
     """After `run`, `component[node]` is the smallest node of its component; there are `count`."""
 
     def __init__(self, graph: ReadableGraph) -> None:
@@ -15,7 +15,7 @@ class _Components:
         self.count = 0
 
 
-class ConnectedComponents(_Components):
+class ConnectedComponents(_ComponentLabelling):
     """The connected components; in a directed graph, the weak ones. Time O(V + E), space O(V).
 
     >>> from graphstore import Graph
@@ -38,7 +38,7 @@ class ConnectedComponents(_Components):
         self.count = len(set(self.component.values()))
 
 
-class StronglyConnectedComponents(_Components):
+class StronglyConnectedComponents(_ComponentLabelling):
     """Kosaraju's algorithm: the groups of nodes that all reach each other.
 
     Time and space O(V + E).
@@ -56,7 +56,7 @@ class StronglyConnectedComponents(_Components):
     def run(self) -> None:
         """The last node to be finished shares a component with all that still reach it."""
         walk = depth_first(self.graph, self.graph.iternodes())
-        finished = [node for event, node, _ in walk if event is Event.LEAVE]
+        finished = [node for event, node, _ in walk if event is DepthFirstEvent.LEAVE]
         self.component, self.count = {}, 0
         for root in reversed(finished):
             if root in self.component:

@@ -1,7 +1,7 @@
 """Cycle detection."""
 
 from graphstore._common.values import Node, sorted_nodes
-from graphstore.algorithms._traversal import Event, depth_first
+from graphstore.algorithms._traversal import DepthFirstEvent, depth_first
 from graphstore.graphs import ReadableGraph
 
 
@@ -29,9 +29,9 @@ class CycleDetection:
         shortest = 2 if self.graph.is_directed() else 3
         on_path: dict[Node, int] = {}
         for event, node, _ in depth_first(self.graph, sorted_nodes(self.graph.iternodes())):
-            if event is Event.ENTER:
+            if event is DepthFirstEvent.ENTER:
                 on_path[node] = len(on_path)
-            elif event is Event.LEAVE:
+            elif event is DepthFirstEvent.LEAVE:
                 del on_path[node]
             elif node in on_path and len(on_path) - on_path[node] >= shortest:
                 self.cycle = list(on_path)[on_path[node] :]

@@ -6,8 +6,8 @@ from heapq import heapify, heappop, heappush
 from graphstore._common.messages import cycle_text
 from graphstore._common.values import Node, node_key
 from graphstore.algorithms._cycles import CycleDetection
-from graphstore.algorithms._paths import PathTree
-from graphstore.algorithms._weights import INFINITY, Exact
+from graphstore.algorithms._paths import SingleSourceShortestPaths
+from graphstore.algorithms._weights import INFINITY, IntegerWeights
 from graphstore.errors import CycleError, UnsuitableGraphError
 from graphstore.graphs import ReadableGraph
 
@@ -64,7 +64,7 @@ class TopologicalSort:
         self.sorted_nodes = order
 
 
-class DAGShortestPath(PathTree):
+class DAGShortestPath(SingleSourceShortestPaths):
     """Shortest paths from one source in a directed acyclic graph, for weights of any sign.
 
     Raises `CycleError` if the graph has a cycle. Time O(V + E) after the sort; space O(V), or
@@ -82,7 +82,7 @@ class DAGShortestPath(PathTree):
         self._start([source])
         order = TopologicalSort(self.graph)
         order.run()
-        exact = Exact(self.graph)
+        exact = IntegerWeights(self.graph)
         for node in order.sorted_nodes:
             if self.distance[node] != INFINITY:
                 for edge in exact.graph.iteroutedges(node):

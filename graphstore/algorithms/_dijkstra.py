@@ -4,13 +4,13 @@ from collections.abc import Collection
 from heapq import heapify, heappop, heappush
 
 from graphstore._common.values import Node, Weight, checked_sum, node_key
-from graphstore.algorithms._paths import PathTree, require_nodes
+from graphstore.algorithms._paths import SingleSourceShortestPaths, require_nodes
 from graphstore.algorithms._weights import INFINITY, refuse_negative
 
 NEEDS_BELLMAN_FORD = "Dijkstra cannot take it: use Bellman-Ford (bellman-ford), or sssp to choose"
 
 
-class Dijkstra(PathTree):
+class Dijkstra(SingleSourceShortestPaths):
     """Shortest paths from one source, for weights of zero or more.
 
     Time O((V + E) log V). Space O(V), and a heap entry for each improvement not yet taken out.

@@ -8,7 +8,7 @@ from graphstore._common.messages import quoted
 from graphstore._common.values import Node, Weight
 from graphstore.algorithms._paths import path_from_root, require_nodes
 from graphstore.algorithms._views import arcs
-from graphstore.algorithms._weights import Exact, refuse_negative
+from graphstore.algorithms._weights import IntegerWeights, refuse_negative
 from graphstore.edges import Edge
 from graphstore.errors import UsageError
 from graphstore.graphs import ReadableGraph
@@ -42,18 +42,18 @@ class _MaxFlow(ABC):
         """Send as much as the edges allow from `source` to `target`."""
         require_network(self.graph, source, target)
         self.source, self.target = source, target
-        exact = Exact(self.graph)
+        exact = IntegerWeights(self.graph)
         self._residual = {node: {} for node in self.graph.iternodes()}
         for edge in arcs(exact.graph):
             self._residual[edge.source][edge.target] = edge.weight
             self._residual[edge.target].setdefault(edge.source, 0)
 
-        self.max_flow = exact.restore(self._saturate())
+        self.max_flow = exact.unscale(self._saturate())
 
         self.flow = {node: {} for node in self._residual}
         for edge in arcs(exact.graph):
             used = edge.weight - self._residual[edge.source][edge.target]
-            self.flow[edge.source][edge.target] = exact.restore(max(used, 0))
+            self.flow[edge.source][edge.target] = exact.unscale(max(used, 0))
         inside = self.source_side = set(self._search(breadth_first=True))
         self.min_cut = [
             e for e in arcs(self.graph) if e.source in inside and e.target not in inside

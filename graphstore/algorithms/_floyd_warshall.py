@@ -1,7 +1,7 @@
 """The Floyd-Warshall algorithm."""
 
 from graphstore._common.values import Node
-from graphstore.algorithms._all_pairs import MatrixMethod, Parents, Table, improved
+from graphstore.algorithms._all_pairs import DistanceMatrix, MatrixMethod, Parents, improved
 from graphstore.graphs import ReadableGraph
 
 
@@ -17,7 +17,7 @@ class FloydWarshall(MatrixMethod):
     3
     """
 
-    def _improve(self, table: Table) -> Table:
+    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
         for middle in table:
             for source in table:
                 improved(table[source], table[source][middle], table[middle])
@@ -40,7 +40,7 @@ class FloydWarshallPaths(MatrixMethod):
         super().__init__(graph)
         self.parent: dict[Node, Parents] = {}
 
-    def _improve(self, table: Table) -> Table:
+    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
         self.parent = {s: dict.fromkeys(table) | dict.fromkeys(self._arcs[s], s) for s in table}
         for middle in table:
             for source in table:

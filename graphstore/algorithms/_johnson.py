@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from graphstore._common.values import Node, sorted_nodes
-from graphstore.algorithms._all_pairs import AllPairs, Parents, Tree
+from graphstore.algorithms._all_pairs import AllPairsShortestPaths, Parents, SourceTree
 from graphstore.algorithms._bellman_ford import potentials
 from graphstore.algorithms._dijkstra import Dijkstra
 from graphstore.algorithms._views import Reweighted
@@ -11,7 +11,7 @@ from graphstore.algorithms._weights import INFINITY, solve_exactly, weight_count
 from graphstore.graphs import ReadableGraph
 
 
-class Johnson(AllPairs):
+class Johnson(AllPairsShortestPaths):
     """Shortest paths between all pairs of a sparse graph, for weights of any sign.
 
     One Bellman-Ford search gives each node a height that makes all weights non-negative; then
@@ -38,7 +38,7 @@ class Johnson(AllPairs):
         self.distance = {source: distance for source, distance, _ in trees}
         self.parent = {source: parent for source, _, parent in trees}
 
-    def _search_from_each(self) -> Iterator[Tree]:
+    def _search_from_each(self) -> Iterator[SourceTree]:
         sources = sorted_nodes(self.graph.iternodes())
         if not weight_counts(self.graph)[0]:
             search = Dijkstra(self.graph)
@@ -60,5 +60,5 @@ class Johnson(AllPairs):
     def _parents(self, source: Node) -> Parents:
         return self.parent[source]
 
-    def _trees(self) -> Iterator[Tree]:
+    def _trees(self) -> Iterator[SourceTree]:
         return super()._trees() if self.distance else self._search_from_each()

@@ -1,6 +1,6 @@
 """Kruskal's algorithm."""
 
-from graphstore.algorithms._forests import DisjointSets, SpanningForest, rank
+from graphstore.algorithms._forests import DisjointSets, SpanningForest, edge_key
 
 
 class KruskalMST(SpanningForest):
@@ -22,6 +22,6 @@ class KruskalMST(SpanningForest):
         """Build the forest."""
         self._start()
         trees = DisjointSets(self.mst)
-        for edge in sorted(self.graph.iteredges(), key=rank):
+        for edge in sorted(self.graph.iteredges(), key=edge_key):
             if trees.union(edge.source, edge.target):
                 self.mst.add_edge(edge)

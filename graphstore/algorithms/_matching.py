@@ -9,7 +9,7 @@ from graphstore.algorithms._views import neighbours, undirected
 from graphstore.graphs import ReadableGraph
 
 
-class _Matching(ABC):
+class _BipartiteMatching(ABC):
     """After `run`, `mate[node]` is its partner or None, and `cardinality` counts the pairs.
 
     Direction and weights are ignored. `run` raises `NotBipartiteError` if there is an odd cycle.
@@ -58,7 +58,7 @@ class _Matching(ABC):
         return False
 
 
-class AugmentingPathMatching(_Matching):
+class AugmentingPathMatching(_BipartiteMatching):
     """A maximum matching, by one search for an augmenting path from each left node.
 
     Time O(VE), space O(V + E).
@@ -77,7 +77,7 @@ class AugmentingPathMatching(_Matching):
                 self._augment(root, set(), lambda _, right: True)
 
 
-class HopcroftKarp(_Matching):
+class HopcroftKarp(_BipartiteMatching):
     """A maximum matching, by many disjoint shortest augmenting paths in each phase.
 
     Time O(E sqrt(V)), space O(V + E).

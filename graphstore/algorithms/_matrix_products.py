@@ -1,9 +1,9 @@
 """All pairs by matrix multiplication, with min in place of + and + in place of times."""
 
-from graphstore.algorithms._all_pairs import MatrixMethod, Table, improved
+from graphstore.algorithms._all_pairs import DistanceMatrix, MatrixMethod, improved
 
 
-def _min_plus(left: Table, right: Table) -> Table:
+def _min_plus(left: DistanceMatrix, right: DistanceMatrix) -> DistanceMatrix:
     product = {source: dict(row) for source, row in left.items()}
     for source in left:
         for middle in left:
@@ -23,7 +23,7 @@ class SlowAllPairs(MatrixMethod):
     (3, [3, 2, 1, 0])
     """
 
-    def _improve(self, table: Table) -> Table:
+    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
         weights = table
         while (longer := _min_plus(table, weights)) != table:
             table = longer
@@ -42,7 +42,7 @@ class FasterAllPairs(MatrixMethod):
     8
     """
 
-    def _improve(self, table: Table) -> Table:
+    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
         while (squared := _min_plus(table, table)) != table:
             table = squared
         return table

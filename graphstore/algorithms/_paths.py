@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from graphstore._common.messages import no_such_node, quoted
 from graphstore._common.values import Node, Weight, overflow_error
-from graphstore.algorithms._weights import INFINITY, Exact
+from graphstore.algorithms._weights import INFINITY, IntegerWeights
 from graphstore.edges import Edge
 from graphstore.errors import NoPathError, UsageError
 from graphstore.graphs import ReadableGraph
@@ -28,7 +28,7 @@ def no_path(source: Node, target: Node) -> NoPathError:
     return NoPathError(f"there is no path from {quoted(source)} to {quoted(target)}")
 
 
-class PathTree:
+class SingleSourceShortestPaths:
     """A tree of paths from one source.
 
     After `run`, `distance[node]` is the length of the node's path, or infinity where there is
@@ -82,6 +82,6 @@ class PathTree:
         if any(self.distance[node] == INFINITY for node in self._overflowed):
             raise overflow_error()
 
-    def _restore(self, exact: Exact) -> None:
+    def _restore(self, exact: IntegerWeights) -> None:
         """Turn distances over `exact.graph` into distances over the graph itself."""
-        self.distance = {node: exact.restore(d) for node, d in self.distance.items()}
+        self.distance = {node: exact.unscale(d) for node, d in self.distance.items()}

@@ -2,10 +2,9 @@
 
 from abc import ABC, abstractmethod
 from heapq import heappop, heappush
-from typing import Any
 
 from graphstore._common.values import Node, Weight, sorted_nodes
-from graphstore.algorithms._forests import SpanningForest, rank
+from graphstore.algorithms._forests import EdgeKey, SpanningForest, edge_key
 from graphstore.algorithms._paths import require_nodes
 from graphstore.algorithms._views import arcs
 from graphstore.edges import Edge
@@ -45,7 +44,7 @@ class _Prim(SpanningForest, ABC):
             edge
             for edge in self.graph.iteroutedges(node)
             if edge.target not in self.parent
-            and (edge.target not in best or rank(edge) < rank(best[edge.target]))
+            and (edge.target not in best or edge_key(edge) < edge_key(best[edge.target]))
         ]
         best.update((edge.target, edge) for edge in offers)
         return offers
@@ -65,11 +64,11 @@ class PrimMST(_Prim):
 
     def _grow(self, root: Node) -> None:
         best: dict[Node, Edge] = {}
-        heap: list[tuple[Any, Edge]] = []
+        heap: list[tuple[EdgeKey, Edge]] = []
         node = root
         while True:
             for edge in self._offers(node, best):
-                heappush(heap, (rank(edge), edge))
+                heappush(heap, (edge_key(edge), edge))
             while heap and heap[0][1].target in self.parent:
                 heappop(heap)
             if not heap:
@@ -95,7 +94,7 @@ class PrimMatrixMST(_Prim):
         best: dict[Node, Edge] = {}
         self._offers(root, best)
         while best:
-            edge = min(best.values(), key=rank)
+            edge = min(best.values(), key=edge_key)
             del best[edge.target]
             self._attach(edge)
             self._offers(edge.target, best)
@@ -115,7 +114,7 @@ class PrimTrivialMST(_Prim):
         inside = self.parent
         while True:
             leaving = (e for e in arcs(self.graph) if e.source in inside and e.target not in inside)
-            edge = min(leaving, key=rank, default=None)
+            edge = min(leaving, key=edge_key, default=None)
             if edge is None:
                 return
             self._attach(edge)

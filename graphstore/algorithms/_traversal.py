@@ -11,7 +11,7 @@ from graphstore.algorithms._views import neighbours
 from graphstore.graphs import ReadableGraph
 
 
-class Event(Enum):
+class DepthFirstEvent(Enum):
     ENTER = "reached a node for the first time"
     MEET = "followed an edge to a node that was reached before"
     LEAVE = "finished with a node"
@@ -19,7 +19,7 @@ class Event(Enum):
 
 def depth_first(
     graph: ReadableGraph, roots: Iterable[Node]
-) -> Iterator[tuple[Event, Node, Node | None]]:
+) -> Iterator[tuple[DepthFirstEvent, Node, Node | None]]:
     """Walk from each root not yet seen. Yield each step, its node, and the node it came from."""
     seen: set[Node] = set()
     stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(roots))]
@@ -29,16 +29,16 @@ def depth_first(
         if following is None:
             stack.pop()
             if stack:
-                yield Event.LEAVE, node, stack[-1][0]
+                yield DepthFirstEvent.LEAVE, node, stack[-1][0]
         elif following not in seen:
             seen.add(following)
-            yield Event.ENTER, following, node
+            yield DepthFirstEvent.ENTER, following, node
             stack.append((following, iter(neighbours(graph, following))))
         elif node is not None:
-            yield Event.MEET, following, node
+            yield DepthFirstEvent.MEET, following, node
 
 
-class _Search:
+class _Traversal:
     """After `run`: `order` lists the visited nodes; `parent` and `depth` place each in its tree."""
 
     def __init__(self, graph: ReadableGraph) -> None:
@@ -69,7 +69,7 @@ class _Search:
         self.depth[node] = 0 if parent is None else self.depth[parent] + 1
 
 
-class BFS(_Search):
+class BFS(_Traversal):
     """Breadth-first search: `depth` is the fewest edges from the source.
 
     Time O(V + E), and the sorting of each node's neighbours. Space O(V).
@@ -103,7 +103,7 @@ class BFS(_Search):
                         queue.append(neighbour)
 
 
-class DFS(_Search):
+class DFS(_Traversal):
     """Depth-first search.
 
     Time O(V + E), and the sorting of each node's neighbours. Space O(V + E).
@@ -118,5 +118,5 @@ class DFS(_Search):
     def run(self, source: Node | None = None) -> None:
         """Search from `source`, or all over the graph."""
         for event, node, parent in depth_first(self.graph, self._roots(source)):
-            if event is Event.ENTER:
+            if event is DepthFirstEvent.ENTER:
                 self._visit(node, parent)

@@ -1,9 +1,8 @@
 """Other ways to look at a graph, without copying it."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
-from graphstore._common.values import Node, Weight, edge_fields, precedes, sorted_nodes
+from graphstore._common.values import EdgeLike, Node, Weight, edge_fields, precedes, sorted_nodes
 from graphstore.edges import Edge
 from graphstore.graphs import ReadableGraph
 
@@ -27,7 +26,9 @@ def undirected(graph: ReadableGraph) -> ReadableGraph:
     return _Undirected(graph) if graph.is_directed() else graph
 
 
-class _SameNodes:
+class _GraphView:
+    """A view has the nodes of its graph, and shows the edges in its own way."""
+
     def __init__(self, graph: ReadableGraph) -> None:
         self.graph = graph
 
@@ -41,11 +42,11 @@ class _SameNodes:
         return self.graph.iternodes()
 
 
-class _Undirected(_SameNodes):
+class _Undirected(_GraphView):
     def is_directed(self) -> bool:
         return False
 
-    def weight(self, edge: Any) -> Weight:
+    def weight(self, edge: EdgeLike) -> Weight:
         source, target, _ = edge_fields(edge)
         return self._lightest(source).get(target, 0)
 
@@ -66,7 +67,7 @@ class _Undirected(_SameNodes):
         return weights
 
 
-class Reweighted(_SameNodes):
+class Reweighted(_GraphView):
     """The graph with each edge's weight replaced by `weight_of(edge)`."""
 
     def __init__(self, graph: ReadableGraph, weight_of: Callable[[Edge], Weight]) -> None:
@@ -76,18 +77,18 @@ class Reweighted(_SameNodes):
     def is_directed(self) -> bool:
         return self.graph.is_directed()
 
-    def weight(self, edge: Any) -> Weight:
+    def weight(self, edge: EdgeLike) -> Weight:
         source, target, _ = edge_fields(edge)
         return next((e.weight for e in self.iteroutedges(source) if e.target == target), 0)
 
     def iteredges(self) -> Iterator[Edge]:
-        return map(self._changed, self.graph.iteredges())
+        return map(self._reweighted, self.graph.iteredges())
 
     def iteroutedges(self, source: Node) -> Iterator[Edge]:
-        return map(self._changed, self.graph.iteroutedges(source))
+        return map(self._reweighted, self.graph.iteroutedges(source))
 
     def iterinedges(self, source: Node) -> Iterator[Edge]:
-        return map(self._changed, self.graph.iterinedges(source))
+        return map(self._reweighted, self.graph.iterinedges(source))
 
-    def _changed(self, edge: Edge) -> Edge:
+    def _reweighted(self, edge: Edge) -> Edge:
         return Edge(edge.source, edge.target, self._weight_of(edge))

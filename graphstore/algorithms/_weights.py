@@ -1,7 +1,7 @@
 """Questions about a graph's weights, and arithmetic on them that never rounds.
 
 In floats, (0.3 + 2.5) - 2.5 is less than 0.3, which looks like a negative cycle. So whatever
-subtracts weights works on `Exact`: the same graph with every weight scaled to a Python integer.
+subtracts weights works on `IntegerWeights`: the same graph with every weight scaled to a Python integer.
 """
 
 import math
@@ -51,8 +51,8 @@ def as_written(weight: Weight) -> Fraction:
     return Fraction(str(weight))
 
 
-class Exact:
-    """`graph` is the given one with integer weights; `restore` scales a sum of them back."""
+class IntegerWeights:
+    """`graph` is the given one with integer weights; `unscale` scales a sum of them back."""
 
     def __init__(
         self, graph: ReadableGraph, value_of: Callable[[Weight], Fraction] = as_written
@@ -65,7 +65,7 @@ class Exact:
             scaled = {weight: int(value * self._scale) for weight, value in values.items()}
             self.graph = Reweighted(graph, lambda edge: scaled[edge.weight])
 
-    def restore(self, value: Weight) -> Weight:
+    def unscale(self, value: Weight) -> Weight:
         if value == INFINITY:
             return value
         try:
@@ -74,12 +74,12 @@ class Exact:
             raise overflow_error() from None
 
 
-def solve_exactly(graph: ReadableGraph, solve: Callable[[Exact], T]) -> T:
+def solve_exactly(graph: ReadableGraph, solve: Callable[[IntegerWeights], T]) -> T:
     """Call `solve`. A cycle is negative only if it is so both as written and in binary."""
     try:
-        return solve(Exact(graph))
+        return solve(IntegerWeights(graph))
     except NegativeCycleError as error:
         ends = zip(error.cycle, error.cycle[1:] + error.cycle[:1], strict=True)
         if sum(Fraction(graph.weight(Edge(*pair))) for pair in ends) < 0:
             raise
-    return solve(Exact(graph, Fraction))
+    return solve(IntegerWeights(graph, Fraction))
