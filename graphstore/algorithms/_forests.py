@@ -1,17 +1,14 @@
 """What the spanning-tree classes share: the forest, the order of edges, and disjoint sets."""
 
 from collections.abc import Iterable
-from typing import TypeAlias
 
 from graphstore._common.values import Node, Weight, node_key, total
 from graphstore.edges import Edge
 from graphstore.errors import UnsuitableGraphError
 from graphstore.graphs import Graph, ReadableGraph
 
-EdgeKey: TypeAlias = tuple[Weight, tuple[int, object], tuple[int, object]]
 
-
-def edge_key(edge: Edge) -> EdgeKey:
+def edge_key(edge: Edge) -> tuple[Weight, tuple[int, object], tuple[int, object]]:
     """Order edges by weight, smaller end, larger end. With no ties, the forest is unique."""
     one, other = node_key(edge.source), node_key(edge.target)
     return (edge.weight, one, other) if one < other else (edge.weight, other, one)

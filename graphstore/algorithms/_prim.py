@@ -1,17 +1,17 @@
 """Prim's algorithm, with three ways to find the lightest edge out of the growing tree."""
 
-from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from heapq import heappop, heappush
 
 from graphstore._common.values import Node, Weight, sorted_nodes
-from graphstore.algorithms._forests import EdgeKey, SpanningForest, edge_key
+from graphstore.algorithms._forests import SpanningForest, edge_key
 from graphstore.algorithms._paths import require_nodes
 from graphstore.algorithms._views import arcs
 from graphstore.edges import Edge
 from graphstore.graphs import ReadableGraph
 
 
-class _Prim(SpanningForest, ABC):
+class _RootedForest(SpanningForest):
     """`parent[node]` is its neighbour towards the root; `distance[node]` weighs that edge."""
 
     def __init__(self, graph: ReadableGraph) -> None:
@@ -19,8 +19,8 @@ class _Prim(SpanningForest, ABC):
         self.parent: dict[Node, Node | None] = {}
         self.distance: dict[Node, Weight] = {}
 
-    def run(self, source: Node | None = None) -> None:
-        """Grow a tree from `source`, if given, and then one in each other component."""
+    def _roots(self, source: Node | None) -> Iterator[Node]:
+        """Start afresh, then plant and yield each node that the trees so far have not reached."""
         first = [] if source is None else [source]
         require_nodes(self.graph, *first)
         self._start()
@@ -28,29 +28,23 @@ class _Prim(SpanningForest, ABC):
         for root in first + sorted_nodes(self.mst):
             if root not in self.parent:
                 self.parent[root], self.distance[root] = None, 0
-                self._grow(root)
-
-    @abstractmethod
-    def _grow(self, root: Node) -> None:
-        """Attach the lightest edge out of the tree until there is none."""
+                yield root
 
     def _attach(self, edge: Edge) -> None:
         self.parent[edge.target], self.distance[edge.target] = edge.source, edge.weight
         self.mst.add_edge(edge)
 
-    def _offers(self, node: Node, best: dict[Node, Edge]) -> list[Edge]:
-        """Record in `best`, and return, the node's edges that are a better way into the tree."""
-        offers = [
+    def _better_edges(self, node: Node, best: dict[Node, Edge]) -> list[Edge]:
+        """The node's edges that join an outside node to the tree more lightly than its `best`."""
+        return [
             edge
             for edge in self.graph.iteroutedges(node)
             if edge.target not in self.parent
             and (edge.target not in best or edge_key(edge) < edge_key(best[edge.target]))
         ]
-        best.update((edge.target, edge) for edge in offers)
-        return offers
 
 
-class PrimMST(_Prim):
+class PrimMST(_RootedForest):
     """A minimum spanning forest, with a heap of candidate edges.
 
     Time O(E log V). Space O(V), and a heap entry for each improvement not yet taken out.
@@ -62,23 +56,21 @@ class PrimMST(_Prim):
     {2: None, 1: 2, 0: 1}
     """
 
-    def _grow(self, root: Node) -> None:
-        best: dict[Node, Edge] = {}
-        heap: list[tuple[EdgeKey, Edge]] = []
-        node = root
-        while True:
-            for edge in self._offers(node, best):
-                heappush(heap, (edge_key(edge), edge))
-            while heap and heap[0][1].target in self.parent:
-                heappop(heap)
-            if not heap:
-                return
-            _, edge = heappop(heap)
-            self._attach(edge)
-            node = edge.target
+    def run(self, source: Node | None = None) -> None:
+        """Grow a tree from `source`, if given, and then one in each other component."""
+        for root in self._roots(source):
+            heap = sorted((edge_key(edge), edge) for edge in self.graph.iteroutedges(root))
+            best = {edge.target: edge for _, edge in heap}
+            while heap:
+                _, lightest = heappop(heap)
+                if lightest.target not in self.parent:
+                    self._attach(lightest)
+                    for edge in self._better_edges(lightest.target, best):
+                        best[edge.target] = edge
+                        heappush(heap, (edge_key(edge), edge))
 
 
-class PrimMatrixMST(_Prim):
+class PrimMatrixMST(_RootedForest):
     """A minimum spanning forest, scanning each outside node's best edge at every step.
 
     Time O(V^2), which suits a dense graph. Space O(V).
@@ -90,17 +82,18 @@ class PrimMatrixMST(_Prim):
     3
     """
 
-    def _grow(self, root: Node) -> None:
-        best: dict[Node, Edge] = {}
-        self._offers(root, best)
-        while best:
-            edge = min(best.values(), key=edge_key)
-            del best[edge.target]
-            self._attach(edge)
-            self._offers(edge.target, best)
+    def run(self, source: Node | None = None) -> None:
+        """Grow a tree from `source`, if given, and then one in each other component."""
+        for root in self._roots(source):
+            best = {edge.target: edge for edge in self._better_edges(root, {})}
+            while best:
+                lightest = min(best.values(), key=edge_key)
+                del best[lightest.target]
+                self._attach(lightest)
+                best |= {edge.target: edge for edge in self._better_edges(lightest.target, best)}
 
 
-class PrimTrivialMST(_Prim):
+class PrimTrivialMST(_RootedForest):
     """A minimum spanning forest, scanning all edges at every step. Time O(VE), space O(V).
 
     >>> from graphstore.generators import cycle
@@ -110,11 +103,12 @@ class PrimTrivialMST(_Prim):
     3
     """
 
-    def _grow(self, root: Node) -> None:
+    def run(self, source: Node | None = None) -> None:
+        """Grow a tree from `source`, if given, and then one in each other component."""
+        for _root in self._roots(source):
+            while lightest := min(self._edges_out_of_tree(), key=edge_key, default=None):
+                self._attach(lightest)
+
+    def _edges_out_of_tree(self) -> Iterator[Edge]:
         inside = self.parent
-        while True:
-            leaving = (e for e in arcs(self.graph) if e.source in inside and e.target not in inside)
-            edge = min(leaving, key=edge_key, default=None)
-            if edge is None:
-                return
-            self._attach(edge)
+        return (e for e in arcs(self.graph) if e.source in inside and e.target not in inside)
