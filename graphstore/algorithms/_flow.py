@@ -1,12 +1,11 @@
 """Maximum flow and minimum cut, by three ways of choosing augmenting paths."""
 
-from abc import ABC, abstractmethod
 from collections import deque
 from itertools import pairwise
 
 from graphstore._common.messages import quoted
 from graphstore._common.values import Node, Weight
-from graphstore.algorithms._paths import path_from_root, require_nodes
+from graphstore.algorithms._paths import Parents, path_from_root, require_nodes
 from graphstore.algorithms._views import arcs
 from graphstore.algorithms._weights import IntegerWeights, refuse_negative
 from graphstore.edges import Edge
@@ -21,7 +20,44 @@ def require_network(graph: ReadableGraph, source: Node, target: Node) -> None:
     refuse_negative(graph, "a capacity cannot be negative")
 
 
-class _MaxFlow(ABC):
+class ResidualNetwork:
+    """`spare[u][v]` is how much more can go from u to v; `sent` has reached the target so far.
+
+    Both count in the units of `integers`, so that no subtraction rounds.
+    """
+
+    def __init__(self, graph: ReadableGraph, source: Node, target: Node) -> None:
+        require_network(graph, source, target)
+        self.source, self.target = source, target
+        self.integers = IntegerWeights(graph)
+        self.sent: Weight = 0
+        self.spare: dict[Node, dict[Node, Weight]] = {node: {} for node in graph.iternodes()}
+        for edge in arcs(self.integers.graph):
+            self.spare[edge.source][edge.target] = edge.weight
+            self.spare[edge.target].setdefault(edge.source, 0)
+
+    def search(self, breadth_first: bool) -> Parents:
+        """The parents of what the source reaches over spare capacity, up to the target."""
+        parent: Parents = {self.source: None}
+        waiting = deque([self.source])
+        while waiting and self.target not in parent:
+            node = waiting.popleft() if breadth_first else waiting.pop()
+            for neighbour, spare in self.spare[node].items():
+                if spare > 0 and neighbour not in parent:
+                    parent[neighbour] = node
+                    waiting.append(neighbour)
+        return parent
+
+    def augment(self, path: list[Node]) -> None:
+        """Send as much along `path` as its narrowest edge allows."""
+        amount = min(self.spare[u][v] for u, v in pairwise(path))
+        for u, v in pairwise(path):
+            self.spare[u][v] -= amount
+            self.spare[v][u] += amount
+        self.sent += amount
+
+
+class _MaxFlow:
     """Weights are capacities, and an undirected edge carries flow either way.
 
     After `run`, `flow[u][v]` is the flow along the edge from u to v, and `max_flow` the total.
@@ -36,57 +72,19 @@ class _MaxFlow(ABC):
         self.max_flow: Weight = 0
         self.source_side: set[Node] = set()
         self.min_cut: list[Edge] = []
-        self._residual: dict[Node, dict[Node, Weight]] = {}
 
-    def run(self, source: Node, target: Node) -> None:
-        """Send as much as the edges allow from `source` to `target`."""
-        require_network(self.graph, source, target)
-        self.source, self.target = source, target
-        exact = IntegerWeights(self.graph)
-        self._residual = {node: {} for node in self.graph.iternodes()}
-        for edge in arcs(exact.graph):
-            self._residual[edge.source][edge.target] = edge.weight
-            self._residual[edge.target].setdefault(edge.source, 0)
-
-        self.max_flow = exact.unscale(self._saturate())
-
-        self.flow = {node: {} for node in self._residual}
-        for edge in arcs(exact.graph):
-            used = edge.weight - self._residual[edge.source][edge.target]
-            self.flow[edge.source][edge.target] = exact.unscale(max(used, 0))
-        inside = self.source_side = set(self._search(breadth_first=True))
+    def _finish(self, network: ResidualNetwork) -> None:
+        """Read the flow and the cut from a network that has no augmenting path left."""
+        self.source, self.target = network.source, network.target
+        self.max_flow = network.integers.unscale(network.sent)
+        self.flow = {node: {} for node in network.spare}
+        for edge in arcs(network.integers.graph):
+            used = edge.weight - network.spare[edge.source][edge.target]
+            self.flow[edge.source][edge.target] = network.integers.unscale(max(used, 0))
+        inside = self.source_side = set(network.search(breadth_first=True))
         self.min_cut = [
             e for e in arcs(self.graph) if e.source in inside and e.target not in inside
         ]
-
-    @abstractmethod
-    def _saturate(self) -> Weight:
-        """Augment until the target is out of reach, and return how much was sent."""
-
-    def _search(self, breadth_first: bool) -> dict[Node, Node | None]:
-        """The parents of what the source reaches over spare capacity, up to the target."""
-        parent: dict[Node, Node | None] = {self.source: None}
-        waiting = deque([self.source])
-        while waiting and self.target not in parent:
-            node = waiting.popleft() if breadth_first else waiting.pop()
-            for neighbour, spare in self._residual[node].items():
-                if spare > 0 and neighbour not in parent:
-                    parent[neighbour] = node
-                    waiting.append(neighbour)
-        return parent
-
-    def _augment(self, path: list[Node]) -> Weight:
-        amount = min(self._residual[u][v] for u, v in pairwise(path))
-        for u, v in pairwise(path):
-            self._residual[u][v] -= amount
-            self._residual[v][u] += amount
-        return amount
-
-    def _augment_by_search(self, breadth_first: bool) -> Weight:
-        sent: Weight = 0
-        while self.target in (parent := self._search(breadth_first)):
-            sent += self._augment(path_from_root(parent, self.target))
-        return sent
 
 
 class FordFulkerson(_MaxFlow):
@@ -101,8 +99,12 @@ class FordFulkerson(_MaxFlow):
     (2, {1: 1, 3: 1})
     """
 
-    def _saturate(self) -> Weight:
-        return self._augment_by_search(breadth_first=False)
+    def run(self, source: Node, target: Node) -> None:
+        """Send as much as the edges allow from `source` to `target`."""
+        network = ResidualNetwork(self.graph, source, target)
+        while target in (parents := network.search(breadth_first=False)):
+            network.augment(path_from_root(parents, target))
+        self._finish(network)
 
 
 class EdmondsKarp(_MaxFlow):
@@ -118,8 +120,12 @@ class EdmondsKarp(_MaxFlow):
     (3, [Edge('a', 't', 3)])
     """
 
-    def _saturate(self) -> Weight:
-        return self._augment_by_search(breadth_first=True)
+    def run(self, source: Node, target: Node) -> None:
+        """Send as much as the edges allow from `source` to `target`."""
+        network = ResidualNetwork(self.graph, source, target)
+        while target in (parents := network.search(breadth_first=True)):
+            network.augment(path_from_root(parents, target))
+        self._finish(network)
 
 
 class Dinic(_MaxFlow):
@@ -134,31 +140,31 @@ class Dinic(_MaxFlow):
     (4, {0})
     """
 
-    def _saturate(self) -> Weight:
-        sent: Weight = 0
-        while self.target in (parents := self._search(breadth_first=True)):
+    def run(self, source: Node, target: Node) -> None:
+        """Send as much as the edges allow from `source` to `target`."""
+        network = ResidualNetwork(self.graph, source, target)
+        while target in (parents := network.search(breadth_first=True)):
             level: dict[Node, int] = {}
             for node, parent in parents.items():
                 level[node] = 0 if parent is None else level[parent] + 1
-            sent += self._block(level)
-        return sent
+            _send_blocking_flow(network, level)
+        self._finish(network)
 
-    def _block(self, level: dict[Node, int]) -> Weight:
-        """Augment along paths that go down one level a step, until none is left."""
-        onward = {u: [v for v in self._residual[u] if level.get(v) == level[u] + 1] for u in level}
-        sent: Weight = 0
-        path = [self.source]
-        while path:
-            node = path[-1]
-            if node == self.target:
-                sent += self._augment(path)
-                path = [self.source]
-            elif not onward[node]:
-                path.pop()
-                if path:
-                    onward[path[-1]].pop()
-            elif self._residual[node][onward[node][-1]] > 0:
-                path.append(onward[node][-1])
-            else:
-                onward[node].pop()
-        return sent
+
+def _send_blocking_flow(network: ResidualNetwork, level: dict[Node, int]) -> None:
+    """Augment along paths that go down one level a step, until none is left."""
+    onward = {u: [v for v in network.spare[u] if level.get(v) == level[u] + 1] for u in level}
+    path = [network.source]
+    while path:
+        node = path[-1]
+        if node == network.target:
+            network.augment(path)
+            path = [network.source]
+        elif not onward[node]:
+            path.pop()
+            if path:
+                onward[path[-1]].pop()
+        elif network.spare[node][onward[node][-1]] > 0:
+            path.append(onward[node][-1])
+        else:
+            onward[node].pop()

@@ -1,6 +1,5 @@
 """Maximum matching in a bipartite graph."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from graphstore._common.values import Node, sorted_nodes
@@ -9,7 +8,7 @@ from graphstore.algorithms._views import neighbours, undirected
 from graphstore.graphs import ReadableGraph
 
 
-class _BipartiteMatching(ABC):
+class _BipartiteMatching:
     """After `run`, `mate[node]` is its partner or None, and `cardinality` counts the pairs.
 
     Direction and weights are ignored. `run` raises `NotBipartiteError` if there is an odd cycle.
@@ -21,8 +20,8 @@ class _BipartiteMatching(ABC):
         self.cardinality = 0
         self._choices: dict[Node, list[Node]] = {}
 
-    def run(self) -> None:
-        """Find the two sides, then match as many of the left as can be."""
+    def _start(self) -> None:
+        """Find the two sides and the choices of each left node, and leave all nodes free."""
         sides = Bipartite(self.graph)
         sides.run()
         if sides.odd_cycle:
@@ -31,13 +30,8 @@ class _BipartiteMatching(ABC):
         left = sorted_nodes(node for node, side in sides.side.items() if side == 0)
         self._choices = {node: neighbours(graph, node) for node in left}
         self.mate, self.cardinality = dict.fromkeys(sides.side), 0
-        self._match()
 
-    @abstractmethod
-    def _match(self) -> None:
-        """Augment until no augmenting path is left."""
-
-    def _augment(self, root: Node, seen: set[Node], may_step: Callable[[Node, Node], bool]) -> bool:
+    def _augment(self, root: Node, seen: set[Node], may_step: Callable[[Node, Node], bool]) -> None:
         """Search depth-first for an alternating path from `root` to a free node, and flip it."""
         stack = [(root, iter(self._choices[root]))]
         while stack:
@@ -54,8 +48,7 @@ class _BipartiteMatching(ABC):
                 self.mate[right] = left
                 self.mate[left], right = right, self.mate[left]
             self.cardinality += 1
-            return True
-        return False
+            return
 
 
 class AugmentingPathMatching(_BipartiteMatching):
@@ -70,11 +63,14 @@ class AugmentingPathMatching(_BipartiteMatching):
     (2, {0: 1, 1: 0, 2: 3, 3: 2})
     """
 
-    def _match(self) -> None:
+    def run(self) -> None:
+        """Match as many nodes as can be."""
+        self._start()
         for root in self._choices:
             # A free neighbour is the shortest augmenting path, so look for one first.
-            if not self._augment(root, set(), lambda _, right: self.mate[right] is None):
-                self._augment(root, set(), lambda _, right: True)
+            self._augment(root, set(), may_step=lambda _, right: self.mate[right] is None)
+            if self.mate[root] is None:
+                self._augment(root, set(), may_step=lambda _, right: True)
 
 
 class HopcroftKarp(_BipartiteMatching):
@@ -89,12 +85,19 @@ class HopcroftKarp(_BipartiteMatching):
     4
     """
 
-    def _match(self) -> None:
-        while self._phase():
-            pass
+    def run(self) -> None:
+        """Match as many nodes as can be."""
+        self._start()
+        while free := [node for node in self._choices if self.mate[node] is None]:
+            goes_deeper = self._layer_from(free)
+            seen: set[Node] = set()
+            for root in free:
+                self._augment(root, seen, may_step=goes_deeper)
+            if all(self.mate[root] is None for root in free):
+                break
 
-    def _phase(self) -> bool:
-        free = [node for node in self._choices if self.mate[node] is None]
+    def _layer_from(self, free: list[Node]) -> Callable[[Node, Node], bool]:
+        """Layer the left nodes breadth-first. Return the test of whether a step goes one deeper."""
         layer = dict.fromkeys(free, 0)
         queue = list(free)
         for node in queue:
@@ -108,5 +111,4 @@ class HopcroftKarp(_BipartiteMatching):
             rival = self.mate[right]
             return rival is None or layer.get(rival) == layer[left] + 1
 
-        seen: set[Node] = set()
-        return sum(self._augment(root, seen, goes_deeper) for root in free) > 0
+        return goes_deeper

@@ -1,6 +1,7 @@
 """What the shortest-path classes share: relaxation, and reading a path from parents."""
 
 from collections.abc import Iterable, Mapping
+from typing import TypeAlias
 
 from graphstore._common.messages import no_such_node, quoted
 from graphstore._common.values import Node, Weight, overflow_error
@@ -8,6 +9,8 @@ from graphstore.algorithms._weights import INFINITY, IntegerWeights
 from graphstore.edges import Edge
 from graphstore.errors import NoPathError, UsageError
 from graphstore.graphs import ReadableGraph
+
+Parents: TypeAlias = dict[Node, Node | None]
 
 
 def require_nodes(graph: ReadableGraph, *nodes: Node) -> None:
