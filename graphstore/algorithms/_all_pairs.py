@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from graphstore._common.values import Node, Weight, sorted_nodes
-from graphstore.algorithms._bellman_ford import potentials
-from graphstore.algorithms._paths import no_path, path_from_root, require_nodes
+from graphstore.algorithms._bellman_ford import relax_until_stable
+from graphstore.algorithms._paths import Parents, no_path, path_from_root, require_nodes
 from graphstore.algorithms._views import arcs
-from graphstore.algorithms._weights import INFINITY, IntegerWeights, solve_exactly
+from graphstore.algorithms._weights import INFINITY
 from graphstore.errors import UsageError
 from graphstore.graphs import ReadableGraph
 
 DistanceMatrix: TypeAlias = dict[Node, dict[Node, Weight]]
-Parents: TypeAlias = dict[Node, Node | None]
 SourceTree: TypeAlias = tuple[Node, dict[Node, Weight], Parents]
 
 
@@ -44,8 +43,12 @@ class AllPairsShortestPaths(ABC):
     def _parents(self, source: Node) -> Parents:
         """The shortest-path tree of one source."""
 
-    def _trees(self) -> Iterator[SourceTree]:
-        """Each source with its distances and parents, running the algorithm if need be."""
+    def trees(self) -> Iterator[SourceTree]:
+        """Yield `(source, distance, parent)` for each source in sorted order, running if need be.
+
+        `distance[node]` is infinity where there is no path. `parent[node]` is the node before it
+        on its path, for every node that is reached, and None for the source.
+        """
         if not self.distance:
             self.run()
         for source in sorted_nodes(self.distance):
@@ -53,32 +56,30 @@ class AllPairsShortestPaths(ABC):
 
 
 class MatrixMethod(AllPairsShortestPaths):
-    """An all-pairs algorithm that starts from the matrix of weights and improves it."""
+    """An all-pairs algorithm that starts from the matrix of weights and improves it.
 
-    def run(self) -> None:
-        """Fill the table."""
-        solve_exactly(self.graph, self._solve)
+    Between `_start` and `_finish` the matrix holds integers, so that no sum rounds. They can be
+    too large to add to infinity, which is a float, so the loops skip infinite entries.
+    """
 
-    @abstractmethod
-    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
-        """Turn the table of one-edge paths into the table of shortest paths."""
-
-    def _solve(self, exact: IntegerWeights) -> None:
-        potentials(exact.graph)  # Raises with a negative cycle, which no table could show.
+    def _start(self) -> DistanceMatrix:
+        """The matrix of the paths that have at most one edge."""
         nodes = list(self.graph.iternodes())
+        # Bellman-Ford raises with any negative cycle, which no matrix could show.
+        _, self._integers = relax_until_stable(self.graph, nodes)
         self._arcs: DistanceMatrix = {node: {} for node in nodes}
-        for edge in arcs(exact.graph):
+        for edge in arcs(self._integers.graph):
             self._arcs[edge.source][edge.target] = edge.weight
         unreached = dict.fromkeys(nodes, INFINITY)
-        self._table = self._improve({s: unreached | self._arcs[s] | {s: 0} for s in nodes})
-        self.distance = {
-            source: {target: exact.unscale(value) for target, value in row.items()}
-            for source, row in self._table.items()
-        }
+        return {source: unreached | self._arcs[source] | {source: 0} for source in nodes}
+
+    def _finish(self, matrix: DistanceMatrix) -> None:
+        self._matrix = matrix
+        self.distance = {source: self._integers.unscale_each(row) for source, row in matrix.items()}
 
     def _parents(self, source: Node) -> Parents:
         """Search along the edges that lie on shortest paths: O(V + E)."""
-        row = self._table[source]
+        row = self._matrix[source]
         parent: Parents = {source: None}
         queue = [source]
         for node in queue:
@@ -87,13 +88,3 @@ class MatrixMethod(AllPairsShortestPaths):
                     parent[target] = node
                     queue.append(target)
         return parent
-
-
-def improved(row: dict[Node, Weight], start: Weight, onward: dict[Node, Weight]) -> list[Node]:
-    """Relax a whole row by a way that costs `start` and goes on as `onward`; list what changed."""
-    if start == INFINITY:
-        return []
-    changed = [t for t, rest in onward.items() if rest != INFINITY and start + rest < row[t]]
-    for target in changed:
-        row[target] = start + onward[target]
-    return changed

@@ -1,11 +1,15 @@
 """The Bellman-Ford algorithm."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
 
-from graphstore._common.values import Node, Weight
-from graphstore.algorithms._paths import SingleSourceShortestPaths
+from graphstore._common.values import Node
+from graphstore.algorithms._paths import Parents, PathTree, SingleSourceShortestPaths
 from graphstore.algorithms._views import arcs
-from graphstore.algorithms._weights import INFINITY, IntegerWeights, negative_cycle, solve_exactly
+from graphstore.algorithms._weights import (
+    INFINITY,
+    negative_cycle,
+    on_integer_weights,
+)
 from graphstore.graphs import ReadableGraph
 
 
@@ -27,43 +31,42 @@ class BellmanFord(SingleSourceShortestPaths):
 
     def run(self, source: Node) -> None:
         """Search from `source`."""
-        self._run([source])
+        tree, integers = relax_until_stable(self.graph, [source])
+        self._keep(tree, integers.unscale_each(tree.distance))
 
-    def _run(self, sources: Collection[Node]) -> None:
-        def solve(exact: IntegerWeights) -> None:
-            self._start(sources)
-            self._search(exact.graph)
-            self._restore(exact)
+    def run_from_many(self, sources: Iterable[Node]) -> None:
+        """Search from all `sources` at once: each node gets its path from the nearest of them.
 
-        solve_exactly(self.graph, solve)
-
-    def _search(self, graph: ReadableGraph) -> None:
-        changed = True
-        while changed:
-            changed = False
-            for edge in arcs(graph):
-                if self.distance[edge.source] != INFINITY and self._relax(edge):
-                    changed = True
-            self._refuse_loop_of_parents()
-
-    def _refuse_loop_of_parents(self) -> None:
-        """Parents close a loop within V passes if a negative cycle is reached, and else never."""
-        walk_of: dict[Node, Node] = {}
-        for start in self.parent:
-            node = start
-            while node is not None and node not in walk_of:
-                walk_of[node] = start
-                node = self.parent[node]
-            if node is not None and walk_of[node] == start:
-                cycle = [node]
-                while self.parent[cycle[-1]] != node:
-                    cycle.append(self.parent[cycle[-1]])
-                raise negative_cycle(cycle[::-1])
+        `path(node)` starts at that nearest source, and `source` is the last one given.
+        """
+        tree, integers = relax_until_stable(self.graph, list(sources))
+        self._keep(tree, integers.unscale_each(tree.distance))
 
 
-def potentials(graph: ReadableGraph) -> dict[Node, Weight]:
-    """Each node's least distance from anywhere, for integer weights. Any negative cycle raises."""
-    search = BellmanFord(graph)
-    search._start(graph.iternodes())
-    search._search(graph)
-    return search.distance
+@on_integer_weights
+def relax_until_stable(graph: ReadableGraph, sources: list[Node]) -> PathTree:
+    """Relax every edge, pass after pass, until a pass changes nothing."""
+    tree = PathTree(graph, sources)
+    changed = True
+    while changed:
+        changed = False
+        for edge in arcs(graph):
+            if tree.distance[edge.source] != INFINITY and tree.relax(edge):
+                changed = True
+        _refuse_loop_of_parents(tree.parent)
+    return tree
+
+
+def _refuse_loop_of_parents(parent: Parents) -> None:
+    """Parents close a loop within V passes if a negative cycle is reached, and else never."""
+    walk_of: dict[Node, Node] = {}
+    for start in parent:
+        node = start
+        while node is not None and node not in walk_of:
+            walk_of[node] = start
+            node = parent[node]
+        if node is not None and walk_of[node] == start:
+            cycle = [node]
+            while parent[cycle[-1]] != node:
+                cycle.append(parent[cycle[-1]])
+            raise negative_cycle(cycle[::-1])

@@ -25,9 +25,13 @@ class TransitiveClosure:
 
     def run(self) -> None:
         """Search from every node."""
-        self.reachable = dict(self._rows())
+        self.reachable = dict(self.reach_of_each())
 
-    def _rows(self) -> Iterator[tuple[Node, set[Node]]]:
+    def reach_of_each(self) -> Iterator[tuple[Node, set[Node]]]:
+        """Yield each node, in sorted order, with the set of the other nodes that it reaches.
+
+        Each set is found when it is asked for and none is kept, so this needs no `run`.
+        """
         adjacent = {node: set(neighbours(self.graph, node)) for node in self.graph.iternodes()}
         for source in sorted_nodes(adjacent):
             seen, stack = {source}, [source]

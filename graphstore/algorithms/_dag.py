@@ -6,7 +6,7 @@ from heapq import heapify, heappop, heappush
 from graphstore._common.messages import cycle_text
 from graphstore._common.values import Node, node_key
 from graphstore.algorithms._cycles import CycleDetection
-from graphstore.algorithms._paths import SingleSourceShortestPaths
+from graphstore.algorithms._paths import PathTree, SingleSourceShortestPaths
 from graphstore.algorithms._weights import INFINITY, IntegerWeights
 from graphstore.errors import CycleError, UnsuitableGraphError
 from graphstore.graphs import ReadableGraph
@@ -79,12 +79,12 @@ class DAGShortestPath(SingleSourceShortestPaths):
 
     def run(self, source: Node) -> None:
         """Search from `source`."""
-        self._start([source])
+        tree = PathTree(self.graph, [source])
         order = TopologicalSort(self.graph)
         order.run()
-        exact = IntegerWeights(self.graph)
+        integers = IntegerWeights(self.graph)
         for node in order.sorted_nodes:
-            if self.distance[node] != INFINITY:
-                for edge in exact.graph.iteroutedges(node):
-                    self._relax(edge)
-        self._restore(exact)
+            if tree.distance[node] != INFINITY:
+                for edge in integers.graph.iteroutedges(node):
+                    tree.relax(edge)
+        self._keep(tree, integers.unscale_each(tree.distance))

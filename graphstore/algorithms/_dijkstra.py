@@ -1,16 +1,47 @@
 """Dijkstra's algorithm, with a heap and with a plain scan."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
 
-from graphstore._common.values import Node, Weight, checked_sum, node_key
-from graphstore.algorithms._paths import SingleSourceShortestPaths, require_nodes
+from graphstore._common.values import INT64_MAX, Node, Weight, node_key, overflow_error
+from graphstore.algorithms._paths import PathTree, SingleSourceShortestPaths, require_nodes
 from graphstore.algorithms._weights import INFINITY, refuse_negative
+from graphstore.graphs import ReadableGraph
 
 NEEDS_BELLMAN_FORD = "Dijkstra cannot take it: use Bellman-Ford (bellman-ford), or sssp to choose"
 
 
-class Dijkstra(SingleSourceShortestPaths):
+class _NearestFirstSearch(SingleSourceShortestPaths):
+    """A search that settles the nearest node first, and so can stop early.
+
+    `target` and `cutoff` are None unless the last run was given them.
+    """
+
+    target: Node | None = None
+    cutoff: Weight | None = None
+
+    def _start(self, sources: list[Node], target: Node | None, cutoff: Weight | None) -> PathTree:
+        refuse_negative(self.graph, NEEDS_BELLMAN_FORD)
+        if target is not None:
+            require_nodes(self.graph, target)
+        tree = PathTree(self.graph, sources)
+        self.target, self.cutoff = target, cutoff
+        self._keep(tree, tree.distance)
+        return tree
+
+    def _finish(self, tree: PathTree, settled: set[Node]) -> None:
+        """Put the unsettled nodes out of reach again, and raise if a distance overflowed."""
+        exhausted = self.cutoff is None and self.target not in settled
+        if exhausted and any(tree.distance[node] == INFINITY for node in tree.overflowed):
+            raise overflow_error()
+        for node in tree.distance.keys() - settled:
+            tree.distance[node], tree.parent[node] = INFINITY, None
+        farthest = max((tree.distance[node] for node in settled), default=0)
+        if isinstance(farthest, int) and farthest > INT64_MAX:
+            raise overflow_error()
+
+
+class Dijkstra(_NearestFirstSearch):
     """Shortest paths from one source, for weights of zero or more.
 
     Time O((V + E) log V). Space O(V), and a heap entry for each improvement not yet taken out.
@@ -27,40 +58,39 @@ class Dijkstra(SingleSourceShortestPaths):
 
     def run(self, source: Node, target: Node | None = None, cutoff: Weight | None = None) -> None:
         """Search from `source`, no farther than `target` or `cutoff`. The rest stays unreached."""
-        self._run([source], target, cutoff)
+        tree = self._start([source], target, cutoff)
+        self._finish(tree, settle_nearest_first(self.graph, tree, target, cutoff))
 
-    def _run(
-        self, sources: Collection[Node], target: Node | None = None, cutoff: Weight | None = None
+    def run_from_many(
+        self, sources: Iterable[Node], target: Node | None = None, cutoff: Weight | None = None
     ) -> None:
-        refuse_negative(self.graph, NEEDS_BELLMAN_FORD)
-        if target is not None:
-            require_nodes(self.graph, target)
-        self._start(sources)
-        self._limits = target, cutoff
-        settled = self._search(sources, target, INFINITY if cutoff is None else cutoff)
-        if cutoff is None and target not in settled:
-            self._refuse_float_overflow()
-        for node in self.distance.keys() - settled:
-            self.distance[node], self.parent[node] = INFINITY, None
-        checked_sum(max((self.distance[node] for node in settled), default=0))
+        """Search from all `sources` at once: each node gets its path from the nearest of them.
 
-    def _search(self, sources: Collection[Node], target: Node | None, cutoff: Weight) -> set[Node]:
-        """Settle nodes, nearest first, and return them."""
-        settled: set[Node] = set()
-        heap = [(self.distance[source], node_key(source), source) for source in sources]
-        heapify(heap)
-        while heap and heap[0][0] <= cutoff and target not in settled:
-            _, _, node = heappop(heap)
-            if node in settled:
-                continue
+        `path(node)` starts at that nearest source, and `source` is the last one given. `target`
+        and `cutoff` stop the search as they do in `run`.
+        """
+        tree = self._start(list(sources), target, cutoff)
+        self._finish(tree, settle_nearest_first(self.graph, tree, target, cutoff))
+
+
+def settle_nearest_first(
+    graph: ReadableGraph, tree: PathTree, target: Node | None = None, cutoff: Weight | None = None
+) -> set[Node]:
+    """Take the nearest node from a heap and relax its edges, over and over. Return those nodes."""
+    settled: set[Node] = set()
+    heap = [(tree.distance[source], node_key(source), source) for source in tree.sources]
+    heapify(heap)
+    while heap and (cutoff is None or heap[0][0] <= cutoff) and target not in settled:
+        _, _, node = heappop(heap)
+        if node not in settled:
             settled.add(node)
-            for edge in self.graph.iteroutedges(node):
-                if self._relax(edge):
-                    heappush(heap, (self.distance[edge.target], node_key(edge.target), edge.target))
-        return settled
+            for edge in graph.iteroutedges(node):
+                if tree.relax(edge):
+                    heappush(heap, (tree.distance[edge.target], node_key(edge.target), edge.target))
+    return settled
 
 
-class DijkstraMatrix(Dijkstra):
+class DijkstraMatrix(_NearestFirstSearch):
     """Dijkstra's algorithm without a heap: each step scans for the nearest node.
 
     Time O(V^2), which suits a dense graph. Space O(V).
@@ -72,15 +102,18 @@ class DijkstraMatrix(Dijkstra):
     [0, 4, 3]
     """
 
-    def _search(self, sources: Collection[Node], target: Node | None, cutoff: Weight) -> set[Node]:
+    def run(self, source: Node, target: Node | None = None, cutoff: Weight | None = None) -> None:
+        """Search from `source`, no farther than `target` or `cutoff`. The rest stays unreached."""
+        tree = self._start([source], target, cutoff)
         settled: set[Node] = set()
-        waiting = sorted(self.distance, key=node_key)
+        waiting = sorted(tree.distance, key=node_key)
         while waiting and target not in settled:
-            node = min(waiting, key=self.distance.__getitem__)
-            if self.distance[node] == INFINITY or self.distance[node] > cutoff:
+            node = min(waiting, key=tree.distance.__getitem__)
+            distance = tree.distance[node]
+            if distance == INFINITY or (cutoff is not None and distance > cutoff):
                 break
             waiting.remove(node)
             settled.add(node)
             for edge in self.graph.iteroutedges(node):
-                self._relax(edge)
-        return settled
+                tree.relax(edge)
+        self._finish(tree, settled)

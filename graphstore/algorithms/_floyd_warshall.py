@@ -1,7 +1,9 @@
 """The Floyd-Warshall algorithm."""
 
 from graphstore._common.values import Node
-from graphstore.algorithms._all_pairs import DistanceMatrix, MatrixMethod, Parents, improved
+from graphstore.algorithms._all_pairs import MatrixMethod
+from graphstore.algorithms._paths import Parents
+from graphstore.algorithms._weights import INFINITY
 from graphstore.graphs import ReadableGraph
 
 
@@ -17,11 +19,16 @@ class FloydWarshall(MatrixMethod):
     3
     """
 
-    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
-        for middle in table:
-            for source in table:
-                improved(table[source], table[source][middle], table[middle])
-        return table
+    def run(self) -> None:
+        """Let each node in turn be the middle of a path between every two others."""
+        matrix = self._start()
+        for middle in matrix:
+            for row in matrix.values():
+                if (to_middle := row[middle]) != INFINITY:
+                    for target, onward in matrix[middle].items():
+                        if onward != INFINITY and to_middle + onward < row[target]:
+                            row[target] = to_middle + onward
+        self._finish(matrix)
 
 
 class FloydWarshallPaths(MatrixMethod):
@@ -40,13 +47,18 @@ class FloydWarshallPaths(MatrixMethod):
         super().__init__(graph)
         self.parent: dict[Node, Parents] = {}
 
-    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
-        self.parent = {s: dict.fromkeys(table) | dict.fromkeys(self._arcs[s], s) for s in table}
-        for middle in table:
-            for source in table:
-                for target in improved(table[source], table[source][middle], table[middle]):
-                    self.parent[source][target] = self.parent[middle][target]
-        return table
+    def run(self) -> None:
+        """Let each node in turn be the middle of a path between every two others."""
+        matrix = self._start()
+        self.parent = {s: dict.fromkeys(matrix) | dict.fromkeys(self._arcs[s], s) for s in matrix}
+        for middle in matrix:
+            for source, row in matrix.items():
+                if (to_middle := row[middle]) != INFINITY:
+                    for target, onward in matrix[middle].items():
+                        if onward != INFINITY and to_middle + onward < row[target]:
+                            row[target] = to_middle + onward
+                            self.parent[source][target] = self.parent[middle][target]
+        self._finish(matrix)
 
     def _parents(self, source: Node) -> Parents:
         return self.parent[source]

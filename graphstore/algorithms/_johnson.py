@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from graphstore._common.values import Node, sorted_nodes
-from graphstore.algorithms._all_pairs import AllPairsShortestPaths, Parents, SourceTree
-from graphstore.algorithms._bellman_ford import potentials
-from graphstore.algorithms._dijkstra import Dijkstra
+from graphstore.algorithms._all_pairs import AllPairsShortestPaths, SourceTree
+from graphstore.algorithms._bellman_ford import relax_until_stable
+from graphstore.algorithms._dijkstra import Dijkstra, settle_nearest_first
+from graphstore.algorithms._paths import Parents, PathTree
 from graphstore.algorithms._views import Reweighted
-from graphstore.algorithms._weights import INFINITY, solve_exactly, weight_counts
+from graphstore.algorithms._weights import weight_counts
 from graphstore.graphs import ReadableGraph
 
 
@@ -40,25 +41,27 @@ class Johnson(AllPairsShortestPaths):
 
     def _search_from_each(self) -> Iterator[SourceTree]:
         sources = sorted_nodes(self.graph.iternodes())
-        if not weight_counts(self.graph)[0]:
+        if not weight_counts(self.graph)[0]:  # With no negative weight, every height is 0.
             search = Dijkstra(self.graph)
             for source in sources:
                 search.run(source)
                 yield source, search.distance, search.parent
             return
-        exact, height = solve_exactly(self.graph, lambda exact: (exact, potentials(exact.graph)))
-        search = Dijkstra(
-            Reweighted(exact.graph, lambda e: e.weight + height[e.source] - height[e.target])
-        )
+        from_anywhere, integers = relax_until_stable(self.graph, sources)
+        height = from_anywhere.distance
+        graph = Reweighted(integers.graph, lambda e: e.weight + height[e.source] - height[e.target])
         for source in sources:
-            search._start([source])
-            for node in search._search([source], None, INFINITY):
-                search.distance[node] += height[node] - height[source]
-            search._restore(exact)
-            yield source, search.distance, search.parent
+            tree = PathTree(graph, [source])
+            for node in settle_nearest_first(graph, tree):
+                tree.distance[node] += height[node] - height[source]
+            yield source, integers.unscale_each(tree.distance), tree.parent
+
+    def trees(self) -> Iterator[SourceTree]:
+        """Yield `(source, distance, parent)` for each source in sorted order.
+
+        Before `run`, each tree is found when it is asked for, and the table is never held.
+        """
+        return super().trees() if self.distance else self._search_from_each()
 
     def _parents(self, source: Node) -> Parents:
         return self.parent[source]
-
-    def _trees(self) -> Iterator[SourceTree]:
-        return super()._trees() if self.distance else self._search_from_each()

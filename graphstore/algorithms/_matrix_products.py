@@ -1,13 +1,18 @@
 """All pairs by matrix multiplication, with min in place of + and + in place of times."""
 
-from graphstore.algorithms._all_pairs import DistanceMatrix, MatrixMethod, improved
+from graphstore.algorithms._all_pairs import DistanceMatrix, MatrixMethod
+from graphstore.algorithms._weights import INFINITY
 
 
 def _min_plus(left: DistanceMatrix, right: DistanceMatrix) -> DistanceMatrix:
+    """The shortest ways that follow a path of `left` and then one of `right`."""
     product = {source: dict(row) for source, row in left.items()}
-    for source in left:
-        for middle in left:
-            improved(product[source], left[source][middle], right[middle])
+    for source, row in product.items():
+        for middle, to_middle in left[source].items():
+            if to_middle != INFINITY:
+                for target, onward in right[middle].items():
+                    if onward != INFINITY and to_middle + onward < row[target]:
+                        row[target] = to_middle + onward
     return product
 
 
@@ -23,11 +28,12 @@ class SlowAllPairs(MatrixMethod):
     (3, [3, 2, 1, 0])
     """
 
-    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
-        weights = table
-        while (longer := _min_plus(table, weights)) != table:
-            table = longer
-        return table
+    def run(self) -> None:
+        """Multiply by the matrix of weights until nothing changes."""
+        matrix = weights = self._start()
+        while (longer := _min_plus(matrix, weights)) != matrix:
+            matrix = longer
+        self._finish(matrix)
 
 
 class FasterAllPairs(MatrixMethod):
@@ -42,7 +48,9 @@ class FasterAllPairs(MatrixMethod):
     8
     """
 
-    def _improve(self, table: DistanceMatrix) -> DistanceMatrix:
-        while (squared := _min_plus(table, table)) != table:
-            table = squared
-        return table
+    def run(self) -> None:
+        """Multiply the matrix by itself until nothing changes."""
+        matrix = self._start()
+        while (squared := _min_plus(matrix, matrix)) != matrix:
+            matrix = squared
+        self._finish(matrix)

@@ -1,11 +1,11 @@
 """What the shortest-path classes share: relaxation, and reading a path from parents."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TypeAlias
 
 from graphstore._common.messages import no_such_node, quoted
-from graphstore._common.values import Node, Weight, overflow_error
-from graphstore.algorithms._weights import INFINITY, IntegerWeights
+from graphstore._common.values import Node, Weight
+from graphstore.algorithms._weights import INFINITY
 from graphstore.edges import Edge
 from graphstore.errors import NoPathError, UsageError
 from graphstore.graphs import ReadableGraph
@@ -31,8 +31,36 @@ def no_path(source: Node, target: Node) -> NoPathError:
     return NoPathError(f"there is no path from {quoted(source)} to {quoted(target)}")
 
 
+class PathTree:
+    """The shortest paths found so far. At first the sources are at 0, and the rest out of reach."""
+
+    def __init__(self, graph: ReadableGraph, sources: list[Node]) -> None:
+        self.sources = sources
+        self.distance: dict[Node, Weight] = dict.fromkeys(graph.iternodes(), INFINITY)
+        self.parent: Parents = dict.fromkeys(self.distance)
+        self.overflowed: set[Node] = set()  # Nodes with a path that is too long for a float.
+        for source in sources:
+            if source not in self.distance:
+                raise no_such_node(source)
+            self.distance[source] = 0
+
+    def relax(self, edge: Edge) -> bool:
+        """Take `edge`, whose source has been reached, if that shortens the path to its target."""
+        start = self.distance[edge.source]
+        through = start + edge.weight
+        if through < start and edge.weight >= 0:  # Adding a float rounded a large integer down.
+            through = start
+        if through < self.distance[edge.target]:
+            self.distance[edge.target] = through
+            self.parent[edge.target] = edge.source
+            return True
+        if through == INFINITY:
+            self.overflowed.add(edge.target)
+        return False
+
+
 class SingleSourceShortestPaths:
-    """A tree of paths from one source.
+    """A search for the shortest paths from one source.
 
     After `run`, `distance[node]` is the length of the node's path, or infinity where there is
     none, and `parent[node]` is the node before it on that path, or None.
@@ -42,9 +70,7 @@ class SingleSourceShortestPaths:
         self.graph = graph
         self.source: Node | None = None
         self.distance: dict[Node, Weight] = {}
-        self.parent: dict[Node, Node | None] = {}
-        self._limits: tuple[Node | None, Weight | None] = None, None  # A target and a cutoff.
-        self._overflowed: set[Node] = set()
+        self.parent: Parents = {}
 
     def path(self, target: Node) -> list[Node]:
         """The nodes from the source to `target`. Raises `NoPathError` if it was not reached."""
@@ -56,35 +82,7 @@ class SingleSourceShortestPaths:
             raise no_path(self.source, target)
         return path_from_root(self.parent, target)
 
-    def _start(self, sources: Iterable[Node]) -> None:
-        """Put the sources at distance 0 and all other nodes out of reach."""
-        self.distance = dict.fromkeys(self.graph.iternodes(), INFINITY)
-        self.parent = dict.fromkeys(self.distance)
-        self._overflowed = set()
-        for source in sources:
-            if source not in self.distance:
-                raise no_such_node(source)
-            self.source = source
-            self.distance[source] = 0
-
-    def _relax(self, edge: Edge) -> bool:
-        """Take `edge`, whose source has been reached, if that shortens the path to its target."""
-        start = self.distance[edge.source]
-        through = start + edge.weight
-        if through < start and edge.weight >= 0:  # Adding a float rounded a large integer down.
-            through = start
-        if through < self.distance[edge.target]:
-            self.distance[edge.target] = through
-            self.parent[edge.target] = edge.source
-            return True
-        if through == INFINITY:
-            self._overflowed.add(edge.target)
-        return False
-
-    def _refuse_float_overflow(self) -> None:
-        if any(self.distance[node] == INFINITY for node in self._overflowed):
-            raise overflow_error()
-
-    def _restore(self, exact: IntegerWeights) -> None:
-        """Turn distances over `exact.graph` into distances over the graph itself."""
-        self.distance = {node: exact.unscale(d) for node, d in self.distance.items()}
+    def _keep(self, tree: PathTree, distance: dict[Node, Weight]) -> None:
+        """Make `tree` the result. `distance` holds its distances in the graph's own units."""
+        self.source = tree.sources[-1] if tree.sources else None
+        self.distance, self.parent = distance, tree.parent

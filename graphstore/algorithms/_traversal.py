@@ -47,7 +47,6 @@ class _Traversal:
         self.order: list[Node] = []
         self.parent: dict[Node, Node | None] = {}
         self.depth: dict[Node, int] = {}
-        self._limits: tuple[Node | None, float | None] = None, None  # A target and a cutoff.
 
     def path(self, target: Node) -> list[Node]:
         """The nodes from the root of its tree to `target`."""
@@ -57,6 +56,7 @@ class _Traversal:
         return path_from_root(self.parent, target)
 
     def _roots(self, source: Node | None) -> list[Node]:
+        """Start afresh, and list the nodes that a tree may grow from."""
         self.source, self.order, self.parent, self.depth = source, [], {}, {}
         if source is None:
             return sorted_nodes(self.graph.iternodes())
@@ -73,6 +73,7 @@ class BFS(_Traversal):
     """Breadth-first search: `depth` is the fewest edges from the source.
 
     Time O(V + E), and the sorting of each node's neighbours. Space O(V).
+    `target` and `cutoff` are None unless the last run was given them.
 
     >>> from graphstore.generators import cycle
     >>> algorithm = BFS(cycle(5))
@@ -81,13 +82,16 @@ class BFS(_Traversal):
     ([0, 1, 4, 2, 3], 2)
     """
 
+    target: Node | None = None
+    cutoff: float | None = None
+
     def run(
         self, source: Node | None = None, target: Node | None = None, cutoff: float | None = None
     ) -> None:
         """Search from `source`, or all over the graph. Stop at `target`, or at depth `cutoff`."""
         if target is not None:
             require_nodes(self.graph, target)
-        self._limits = target, cutoff
+        self.target, self.cutoff = target, cutoff
         for root in self._roots(source):
             if root in self.parent or target in self.parent:
                 continue

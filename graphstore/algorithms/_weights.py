@@ -1,12 +1,13 @@
 """Questions about a graph's weights, and arithmetic on them that never rounds.
 
 In floats, (0.3 + 2.5) - 2.5 is less than 0.3, which looks like a negative cycle. So whatever
-subtracts weights works on `IntegerWeights`: the same graph with every weight scaled to a Python integer.
+subtracts weights works on `IntegerWeights`: the same graph with every weight scaled to an integer.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import wraps
 from typing import TypeVar
 
 from graphstore._common.messages import cycle_text, quoted
@@ -66,6 +67,7 @@ class IntegerWeights:
             self.graph = Reweighted(graph, lambda edge: scaled[edge.weight])
 
     def unscale(self, value: Weight) -> Weight:
+        """A sum of the integers in the original units. Raises if it overflows 64 bits."""
         if value == INFINITY:
             return value
         try:
@@ -73,13 +75,29 @@ class IntegerWeights:
         except OverflowError:
             raise overflow_error() from None
 
+    def unscale_each(self, distance: dict[Node, Weight]) -> dict[Node, Weight]:
+        return {node: self.unscale(length) for node, length in distance.items()}
 
-def solve_exactly(graph: ReadableGraph, solve: Callable[[IntegerWeights], T]) -> T:
-    """Call `solve`. A cycle is negative only if it is so both as written and in binary."""
-    try:
-        return solve(IntegerWeights(graph))
-    except NegativeCycleError as error:
-        ends = zip(error.cycle, error.cycle[1:] + error.cycle[:1], strict=True)
-        if sum(Fraction(graph.weight(Edge(*pair))) for pair in ends) < 0:
-            raise
-    return solve(IntegerWeights(graph, Fraction))
+
+def on_integer_weights(
+    search: Callable[[ReadableGraph, list[Node]], T],
+) -> Callable[[ReadableGraph, list[Node]], tuple[T, IntegerWeights]]:
+    """Make `search` see integer weights, and return its result with the scaling that was used.
+
+    A cycle is negative only if it is so both as written and in binary. If the search finds one
+    that is negative only as written, it is repeated with the binary values.
+    """
+
+    @wraps(search)
+    def exact_search(graph: ReadableGraph, sources: list[Node]) -> tuple[T, IntegerWeights]:
+        integers = IntegerWeights(graph)
+        try:
+            return search(integers.graph, sources), integers
+        except NegativeCycleError as error:
+            ends = zip(error.cycle, error.cycle[1:] + error.cycle[:1], strict=True)
+            if sum(Fraction(graph.weight(Edge(*pair))) for pair in ends) < 0:
+                raise
+        integers = IntegerWeights(graph, Fraction)
+        return search(integers.graph, sources), integers
+
+    return exact_search
