@@ -31,16 +31,14 @@ class BellmanFord(SingleSourceShortestPaths):
 
     def run(self, source: Node) -> None:
         """Search from `source`."""
-        tree, integers = relax_until_stable(self.graph, [source])
-        self._keep(tree, integers.unscale_each(tree.distance))
+        self._keep(*relax_until_stable(self.graph, [source]))
 
     def run_from_many(self, sources: Iterable[Node]) -> None:
         """Search from all `sources` at once: each node gets its path from the nearest of them.
 
         `path(node)` starts at that nearest source, and `source` is the last one given.
         """
-        tree, integers = relax_until_stable(self.graph, list(sources))
-        self._keep(tree, integers.unscale_each(tree.distance))
+        self._keep(*relax_until_stable(self.graph, list(sources)))
 
 
 @on_integer_weights

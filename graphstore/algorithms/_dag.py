@@ -1,7 +1,7 @@
 """Directed acyclic graphs: topological order, and shortest paths in that order."""
 
 from collections.abc import Sequence
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 
 from graphstore._common.messages import cycle_text
 from graphstore._common.values import Node, node_key
@@ -47,8 +47,7 @@ class TopologicalSort:
         waits_for = dict.fromkeys(self.graph.iternodes(), 0)
         for edge in self.graph.iteredges():
             waits_for[edge.target] += 1
-        ready = [(node_key(node), node) for node in waits_for if waits_for[node] == 0]
-        heapify(ready)
+        ready = sorted((node_key(node), node) for node in waits_for if waits_for[node] == 0)
         order = []
         while ready:
             _, node = heappop(ready)
@@ -87,4 +86,4 @@ class DAGShortestPath(SingleSourceShortestPaths):
             if tree.distance[node] != INFINITY:
                 for edge in integers.graph.iteroutedges(node):
                     tree.relax(edge)
-        self._keep(tree, integers.unscale_each(tree.distance))
+        self._keep(tree, integers)

@@ -1,12 +1,11 @@
 """Dijkstra's algorithm, with a heap and with a plain scan."""
 
 from collections.abc import Iterable
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 
 from graphstore._common.values import INT64_MAX, Node, Weight, node_key, overflow_error
 from graphstore.algorithms._paths import PathTree, SingleSourceShortestPaths, require_nodes
 from graphstore.algorithms._weights import INFINITY, refuse_negative
-from graphstore.graphs import ReadableGraph
 
 NEEDS_BELLMAN_FORD = "Dijkstra cannot take it: use Bellman-Ford (bellman-ford), or sssp to choose"
 
@@ -26,18 +25,17 @@ class _NearestFirstSearch(SingleSourceShortestPaths):
             require_nodes(self.graph, target)
         tree = PathTree(self.graph, sources)
         self.target, self.cutoff = target, cutoff
-        self._keep(tree, tree.distance)
+        self._keep(tree)
         return tree
 
     def _finish(self, tree: PathTree, settled: set[Node]) -> None:
         """Put the unsettled nodes out of reach again, and raise if a distance overflowed."""
         exhausted = self.cutoff is None and self.target not in settled
-        if exhausted and any(tree.distance[node] == INFINITY for node in tree.overflowed):
-            raise overflow_error()
+        floats_overflowed = exhausted and any(tree.distance[n] == INFINITY for n in tree.overflowed)
         for node in tree.distance.keys() - settled:
             tree.distance[node], tree.parent[node] = INFINITY, None
         farthest = max((tree.distance[node] for node in settled), default=0)
-        if isinstance(farthest, int) and farthest > INT64_MAX:
+        if floats_overflowed or (isinstance(farthest, int) and farthest > INT64_MAX):
             raise overflow_error()
 
 
@@ -59,7 +57,7 @@ class Dijkstra(_NearestFirstSearch):
     def run(self, source: Node, target: Node | None = None, cutoff: Weight | None = None) -> None:
         """Search from `source`, no farther than `target` or `cutoff`. The rest stays unreached."""
         tree = self._start([source], target, cutoff)
-        self._finish(tree, settle_nearest_first(self.graph, tree, target, cutoff))
+        self._finish(tree, settle_nearest_first(tree, target, cutoff))
 
     def run_from_many(
         self, sources: Iterable[Node], target: Node | None = None, cutoff: Weight | None = None
@@ -70,21 +68,18 @@ class Dijkstra(_NearestFirstSearch):
         and `cutoff` stop the search as they do in `run`.
         """
         tree = self._start(list(sources), target, cutoff)
-        self._finish(tree, settle_nearest_first(self.graph, tree, target, cutoff))
+        self._finish(tree, settle_nearest_first(tree, target, cutoff))
 
 
-def settle_nearest_first(
-    graph: ReadableGraph, tree: PathTree, target: Node | None = None, cutoff: Weight | None = None
-) -> set[Node]:
+def settle_nearest_first(tree: PathTree, target: Node | None, cutoff: Weight | None) -> set[Node]:
     """Take the nearest node from a heap and relax its edges, over and over. Return those nodes."""
     settled: set[Node] = set()
-    heap = [(tree.distance[source], node_key(source), source) for source in tree.sources]
-    heapify(heap)
+    heap = sorted((tree.distance[source], node_key(source), source) for source in tree.sources)
     while heap and (cutoff is None or heap[0][0] <= cutoff) and target not in settled:
         _, _, node = heappop(heap)
         if node not in settled:
             settled.add(node)
-            for edge in graph.iteroutedges(node):
+            for edge in tree.graph.iteroutedges(node):
                 if tree.relax(edge):
                     heappush(heap, (tree.distance[edge.target], node_key(edge.target), edge.target))
     return settled

@@ -6,7 +6,7 @@ from itertools import pairwise
 from graphstore._common.messages import quoted
 from graphstore._common.values import Node, Weight
 from graphstore.algorithms._paths import Parents, path_from_root, require_nodes
-from graphstore.algorithms._views import arcs
+from graphstore.algorithms._views import arcs, arcs_out_of
 from graphstore.algorithms._weights import IntegerWeights, refuse_negative
 from graphstore.edges import Edge
 from graphstore.errors import UsageError
@@ -81,10 +81,8 @@ class _MaxFlow:
         for edge in arcs(network.integers.graph):
             used = edge.weight - network.spare[edge.source][edge.target]
             self.flow[edge.source][edge.target] = network.integers.unscale(max(used, 0))
-        inside = self.source_side = set(network.search(breadth_first=True))
-        self.min_cut = [
-            e for e in arcs(self.graph) if e.source in inside and e.target not in inside
-        ]
+        self.source_side = set(network.search(breadth_first=True))
+        self.min_cut = list(arcs_out_of(self.graph, self.source_side))
 
 
 class FordFulkerson(_MaxFlow):

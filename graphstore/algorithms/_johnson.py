@@ -52,7 +52,7 @@ class Johnson(AllPairsShortestPaths):
         graph = Reweighted(integers.graph, lambda e: e.weight + height[e.source] - height[e.target])
         for source in sources:
             tree = PathTree(graph, [source])
-            for node in settle_nearest_first(graph, tree):
+            for node in settle_nearest_first(tree, target=None, cutoff=None):
                 tree.distance[node] += height[node] - height[source]
             yield source, integers.unscale_each(tree.distance), tree.parent
 

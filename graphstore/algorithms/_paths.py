@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from graphstore._common.messages import no_such_node, quoted
 from graphstore._common.values import Node, Weight
-from graphstore.algorithms._weights import INFINITY
+from graphstore.algorithms._weights import INFINITY, IntegerWeights
 from graphstore.edges import Edge
 from graphstore.errors import NoPathError, UsageError
 from graphstore.graphs import ReadableGraph
@@ -35,7 +35,7 @@ class PathTree:
     """The shortest paths found so far. At first the sources are at 0, and the rest out of reach."""
 
     def __init__(self, graph: ReadableGraph, sources: list[Node]) -> None:
-        self.sources = sources
+        self.graph, self.sources = graph, sources
         self.distance: dict[Node, Weight] = dict.fromkeys(graph.iternodes(), INFINITY)
         self.parent: Parents = dict.fromkeys(self.distance)
         self.overflowed: set[Node] = set()  # Nodes with a path that is too long for a float.
@@ -82,7 +82,7 @@ class SingleSourceShortestPaths:
             raise no_path(self.source, target)
         return path_from_root(self.parent, target)
 
-    def _keep(self, tree: PathTree, distance: dict[Node, Weight]) -> None:
-        """Make `tree` the result. `distance` holds its distances in the graph's own units."""
-        self.source = tree.sources[-1] if tree.sources else None
-        self.distance, self.parent = distance, tree.parent
+    def _keep(self, tree: PathTree, integers: IntegerWeights | None = None) -> None:
+        """Make `tree` the result. If it was grown on `integers`, scale its distances back."""
+        self.source, self.parent = tree.sources[-1] if tree.sources else None, tree.parent
+        self.distance = integers.unscale_each(tree.distance) if integers else tree.distance

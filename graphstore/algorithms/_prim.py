@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from graphstore._common.values import Node, Weight, sorted_nodes
 from graphstore.algorithms._forests import SpanningForest, edge_key
 from graphstore.algorithms._paths import require_nodes
-from graphstore.algorithms._views import arcs
+from graphstore.algorithms._views import arcs_out_of
 from graphstore.edges import Edge
 from graphstore.graphs import ReadableGraph
 
@@ -106,9 +106,5 @@ class PrimTrivialMST(_RootedForest):
     def run(self, source: Node | None = None) -> None:
         """Grow a tree from `source`, if given, and then one in each other component."""
         for _root in self._roots(source):
-            while lightest := min(self._edges_out_of_tree(), key=edge_key, default=None):
-                self._attach(lightest)
-
-    def _edges_out_of_tree(self) -> Iterator[Edge]:
-        inside = self.parent
-        return (e for e in arcs(self.graph) if e.source in inside and e.target not in inside)
+            while edge := min(arcs_out_of(self.graph, self.parent), key=edge_key, default=None):
+                self._attach(edge)

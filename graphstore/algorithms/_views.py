@@ -1,6 +1,6 @@
 """Other ways to look at a graph, without copying it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 
 from graphstore._common.values import EdgeLike, Node, Weight, edge_fields, precedes, sorted_nodes
 from graphstore.edges import Edge
@@ -16,6 +16,11 @@ def arcs(graph: ReadableGraph) -> Iterator[Edge]:
             yield ~edge
 
 
+def arcs_out_of(graph: ReadableGraph, inside: Container[Node]) -> Iterator[Edge]:
+    """The arcs that lead from a node of `inside` to any other."""
+    return (edge for edge in arcs(graph) if edge.source in inside and edge.target not in inside)
+
+
 def neighbours(graph: ReadableGraph, node: Node) -> list[Node]:
     """The targets of a node's outedges, sorted so that every kind of graph gives one answer."""
     return sorted_nodes(edge.target for edge in graph.iteroutedges(node))
@@ -26,7 +31,7 @@ def undirected(graph: ReadableGraph) -> ReadableGraph:
     return _Undirected(graph) if graph.is_directed() else graph
 
 
-class _GraphView:
+class _GraphView(ReadableGraph):
     """A view has the nodes of its graph, and shows the edges in its own way."""
 
     def __init__(self, graph: ReadableGraph) -> None:
@@ -41,14 +46,14 @@ class _GraphView:
     def iternodes(self) -> Iterator[Node]:
         return self.graph.iternodes()
 
+    def weight(self, edge: EdgeLike) -> Weight:
+        source, target, _ = edge_fields(edge)
+        return next((e.weight for e in self.iteroutedges(source) if e.target == target), 0)
+
 
 class _Undirected(_GraphView):
     def is_directed(self) -> bool:
         return False
-
-    def weight(self, edge: EdgeLike) -> Weight:
-        source, target, _ = edge_fields(edge)
-        return self._lightest(source).get(target, 0)
 
     def iteredges(self) -> Iterator[Edge]:
         for node in self.iternodes():
@@ -76,10 +81,6 @@ class Reweighted(_GraphView):
 
     def is_directed(self) -> bool:
         return self.graph.is_directed()
-
-    def weight(self, edge: EdgeLike) -> Weight:
-        source, target, _ = edge_fields(edge)
-        return next((e.weight for e in self.iteroutedges(source) if e.target == target), 0)
 
     def iteredges(self) -> Iterator[Edge]:
         return map(self._reweighted, self.graph.iteredges())

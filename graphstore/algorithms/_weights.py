@@ -7,8 +7,7 @@ subtracts weights works on `IntegerWeights`: the same graph with every weight sc
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import wraps
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from graphstore._common.messages import cycle_text, quoted
 from graphstore._common.values import Node, Weight, checked_sum, overflow_error
@@ -19,6 +18,7 @@ from graphstore.graphs import ReadableGraph
 
 INFINITY = math.inf
 T = TypeVar("T")
+SearchFunction: TypeAlias = Callable[[ReadableGraph, list[Node]], T]
 
 
 def weight_counts(graph: ReadableGraph) -> tuple[int, int]:
@@ -79,16 +79,13 @@ class IntegerWeights:
         return {node: self.unscale(length) for node, length in distance.items()}
 
 
-def on_integer_weights(
-    search: Callable[[ReadableGraph, list[Node]], T],
-) -> Callable[[ReadableGraph, list[Node]], tuple[T, IntegerWeights]]:
+def on_integer_weights(search: SearchFunction[T]) -> SearchFunction[tuple[T, IntegerWeights]]:
     """Make `search` see integer weights, and return its result with the scaling that was used.
 
     A cycle is negative only if it is so both as written and in binary. If the search finds one
     that is negative only as written, it is repeated with the binary values.
     """
 
-    @wraps(search)
     def exact_search(graph: ReadableGraph, sources: list[Node]) -> tuple[T, IntegerWeights]:
         integers = IntegerWeights(graph)
         try:
