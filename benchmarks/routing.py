@@ -105,9 +105,10 @@ def threads(store: GraphStore, name: str, sources: list[int], targets: list[int]
 
     def compute(workers: int) -> int:
         options = {"sources": sources, "targets": targets, "workers": workers}
-        request, means = arguments.read(store._db, "dijkstra", **options)
+        options |= {"engine": "auto", "force": False, "progress": lambda *_: None}
+        request, execution = arguments.read(store._db, "dijkstra", options)
         count = lambda job, batches: sum(int(rows.columns[2].sum()) for rows in batches)  # noqa: E731
-        return running.solve(store._db, name, request, means, count)[2]
+        return running.solve(store._db, name, request, execution, count)[2]
 
     runs = in_turn({"ours": partial(compute, 2), "one worker": partial(compute, 1)}, 5)
     agree("the workers", [run.answer for run in runs.values()])

@@ -1,16 +1,19 @@
 """A graph database in one SQLite file.
 
-The public names are those below, and the modules `algorithms`, `generators` and `errors`.
+The public names are those below, and the modules `algorithms`, `generators`, `errors`, `printing`
+and `sqlalchemy`.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from graphstore._common.values import NodeText
 from graphstore.edges import Edge
 from graphstore.errors import GraphStoreError, NegativeCycleError
 from graphstore.graphs import Graph, GraphProtocol, ReadableGraph
 
 if TYPE_CHECKING:
+    from graphstore._api.installation import catalogue, has_kernels
     from graphstore._api.result import Result
     from graphstore._api.store import GraphStore
     from graphstore._common.rows import Row
@@ -31,11 +34,14 @@ __all__ = [
     "IndexSummary",
     "LoadSummary",
     "NegativeCycleError",
+    "NodeText",
     "ReadableGraph",
     "Result",
     "Router",
     "Row",
     "SQLiteGraph",
+    "catalogue",
+    "has_kernels",
     "register",
 ]
 
@@ -48,12 +54,14 @@ _LAZY = {
     "Router": "graphstore._routing.router",
     "Row": "graphstore._common.rows",
     "SQLiteGraph": "graphstore._storage.sqlite_graph",
+    "catalogue": "graphstore._api.installation",
+    "has_kernels": "graphstore._api.installation",
     "register": "graphstore._routing.functions",
 }
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         if name not in _LAZY:
             raise AttributeError(f"module 'graphstore' has no attribute {name!r}")
         return getattr(importlib.import_module(_LAZY[name]), name)

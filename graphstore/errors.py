@@ -33,6 +33,7 @@ __all__ = [
     "ResultNotFoundError",
     "StoreBusyError",
     "TooLargeError",
+    "UnknownOptionError",
     "UnsuitableGraphError",
     "UsageError",
     "VerificationError",
@@ -52,6 +53,10 @@ class UsageError(GraphStoreError, ValueError):
     """An argument is missing, has no meaning here, or contradicts another."""
 
 
+class UnknownOptionError(UsageError, TypeError):
+    """A call was given a keyword that it does not have."""
+
+
 class InvalidTypeError(GraphStoreError, TypeError):
     """An object cannot serve as a node, a weight, an edge or an input."""
 
@@ -65,9 +70,9 @@ class WeightOverflowError(GraphStoreError, OverflowError, ValueError):
 
 
 class NodeNotFoundError(GraphStoreError, KeyError, ValueError):
-    """The graph has no such node."""
+    """The graph has no such node. `node` is what was asked for."""
 
-    _node: object = None
+    node: object = None
 
 
 class EdgeNotFoundError(GraphStoreError, KeyError):

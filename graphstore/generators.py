@@ -17,6 +17,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, TypedDict, Unpack
 
+from graphstore._common.keywords import refuse_unknown
 from graphstore._common.values import Weight
 from graphstore._graphs import generated_edges
 from graphstore.edges import Edge
@@ -44,16 +45,12 @@ class _Options(TypedDict, total=False):
 
 
 def _build(
-    kind: str,
-    nodes: int,
-    edges: int | None = None,
-    split: int | None = None,
-    *,
-    graph_class: Callable[..., Any] = Graph,
-    **options: Any,
+    kind: str, nodes: int, options: _Options, edges: int | None = None, split: int | None = None
 ) -> Any:
-    made = generated_edges.generate(kind, nodes, edges, split, **options)
-    graph = graph_class(n=nodes, directed=made.directed)
+    refuse_unknown(kind, options, _Options.__optional_keys__)
+    drawing = options.get("directed"), options.get("weights", (1, 1)), options.get("seed", 0)
+    made = generated_edges.generate(kind, nodes, edges, split, *drawing)
+    graph = options.get("graph_class", Graph)(n=nodes, directed=made.directed)
     with getattr(graph, "transaction", nullcontext)():
         for node in range(nodes):
             graph.add_node(node)
@@ -65,49 +62,49 @@ def _build(
 
 def path(n: int, **options: Unpack[_Options]) -> Any:
     """0 - 1 - ... - (n - 1)."""
-    return _build("path", n, **options)
+    return _build("path", n, options)
 
 
 def cycle(n: int, **options: Unpack[_Options]) -> Any:
     """A path with an edge from its end back to 0."""
-    return _build("cycle", n, **options)
+    return _build("cycle", n, options)
 
 
 def complete(n: int, **options: Unpack[_Options]) -> Any:
     """An edge between every two nodes; both ways, if directed."""
-    return _build("complete", n, **options)
+    return _build("complete", n, options)
 
 
 def grid(rows: int, columns: int, **options: Unpack[_Options]) -> Any:
     """A rectangle numbered row by row; neighbours are joined both ways, if directed."""
-    return _build("grid", rows * columns, split=columns, **options)
+    return _build("grid", rows * columns, options, split=columns)
 
 
 def tree(n: int, **options: Unpack[_Options]) -> Any:
     """A random tree, with edges that lead away from its root 0."""
-    return _build("tree", n, **options)
+    return _build("tree", n, options)
 
 
 def random(n: int, m: int, **options: Unpack[_Options]) -> Any:
     """`m` edges, drawn uniformly."""
-    return _build("random", n, m, **options)
+    return _build("random", n, options, m)
 
 
 def connected(n: int, m: int, **options: Unpack[_Options]) -> Any:
     """A random tree and more random edges, `m` in all. Node 0 reaches every node."""
-    return _build("connected", n, m, **options)
+    return _build("connected", n, options, m)
 
 
 def bipartite(left: int, right: int, m: int, **options: Unpack[_Options]) -> Any:
     """`m` random edges from the first `left` nodes to the other `right`."""
-    return _build("bipartite", left + right, m, left, **options)
+    return _build("bipartite", left + right, options, m, left)
 
 
 def dag(n: int, m: int, **options: Unpack[_Options]) -> Any:
     """`m` random edges, each from a smaller node to a larger."""
-    return _build("dag", n, m, **options)
+    return _build("dag", n, options, m)
 
 
 def flow_network(n: int, m: int, **options: Unpack[_Options]) -> Any:
     """A DAG of `m` edges in which every node lies on a path from 0 to n - 1."""
-    return _build("flow-network", n, m, **options)
+    return _build("flow-network", n, options, m)

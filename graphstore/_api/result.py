@@ -1,42 +1,27 @@
 """A stored result."""
 
 import json
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Iterator
 from typing import Any
 
 from graphstore._common.html import html_table
-from graphstore._common.messages import (
-    Progress,
-    count,
-    logger,
-    no_progress,
-    no_such_node,
-    quoted,
-    require,
-)
-from graphstore._common.rows import Row, row_type
+from graphstore._common.messages import Progress, count, no_progress, quoted, require
+from graphstore._common.rows import Row
 from graphstore._common.values import Node
-from graphstore._problems import catalogue
-from graphstore._storage.connection.database import Database
-from graphstore._storage.format.names import decoded, from_json, lookup_key
-from graphstore._storage.graphs import registry
-from graphstore._storage.results import results
-from graphstore._storage.results.results import COLUMNS, DISTANCES, ResultInfo
-from graphstore._storage.sqlite_graph import SQLiteGraph
-from graphstore.errors import UsageError
+from graphstore._exporting.tables import result_table
+from graphstore._storage.results.results import COLUMNS
+from graphstore._storage.results.stored_result import StoredResult
 
 
 class Result:
     """What a run stored, with the columns of `gs_results` as attributes. `GraphStore` makes these.
 
-    Its rows stay in the file until they are asked for.
+    Its rows stay in the file until they are asked for. `views` names the SQL views that hold
+    them. A flow has two, and a method's `view="gs_node_values"` then picks the sides of its cut.
     """
 
-    def __init__(self, db: Database, info: ResultInfo, origin: Database | None = None) -> None:
-        """`origin` holds the graph, if the rows are in a scratch database."""
-        self._db, self._info, self._origin = db, info, origin or db
-        self._problem = catalogue.PROBLEMS[info.kind]
+    def __init__(self, stored: StoredResult) -> None:
+        self._stored, info = stored, stored.info
         self.name: str = info.result
         self.graph: str = info.graph
         self.kind: str = info.kind
@@ -48,63 +33,55 @@ class Result:
         self.row_count: int = info.row_count
         self.created_at: str = info.created_at
         self.seconds: float = info.seconds
+        self.views: tuple[str, ...] = tuple(info.views.split())
 
     @property
     def stale(self) -> bool:
         """Whether the graph has changed since it was read for this result."""
-        info = self._info
-        return not registry.has_revision(self._origin, info.graph_id, info.revision_token)
+        return self._stored.stale
 
-    def rows(self, view: str | None = None) -> Iterator[Row]:
+    @property
+    def summary(self) -> str:
+        """What was found and how, in one line."""
+        from graphstore._problems.catalogue import PROBLEMS
+
+        parts = [
+            f"{self.kind} of {quoted(self.graph)} by {self.algorithm} ({self.engine})",
+            count(self.row_count, "row"),
+        ]
+        if self.value is not None:
+            parts.append(f"{PROBLEMS[self.kind].value} {self.value}")
+        elif "target" in self.parameters and not self.row_count:
+            parts.append("no path")
+        return ", ".join(parts)
+
+    def columns(self, view: str | None = None) -> tuple[str, ...]:
+        """The names of the values in each of its rows."""
+        return COLUMNS[self._stored.view(view)]
+
+    def rows(self, view: str | None = None, *, as_stored: bool = False) -> Iterator[Row]:
         """The rows of its view without the `result` column, lazily and in order.
 
-        A flow has two views: `view="gs_node_values"` gives the sides of its cut.
+        :param as_stored: Give nodes as SQL does, where a tuple is a BLOB of JSON. This is faster.
         """
-        make: Callable[[Any], Row] = row_type(COLUMNS[self._view(view)])
-        return (make(map(decoded, row)) for row in self._stored_rows(view))
+        return self._stored.rows(view, as_stored)
 
     def path(self, target: Node, source: Node | None = None) -> list[Node] | None:
         """The stored path to a target, or None. Name the source if there are several."""
-        self._view(DISTANCES)
-        if source is None and "source" not in self.parameters:
-            raise UsageError(f"result {quoted(self.name)} has several sources; name one")
-        if source is None:
-            source = from_json(self.parameters["source"])
-        elif "source" in self.parameters and from_json(self.parameters["source"]) != source:
-            raise UsageError(
-                f"result {quoted(self.name)} has no paths from {quoted(source)}; "
-                "the target comes first in path(target, source)"
-            )
-        path: dict[Any, None] = {}
-        start, node = lookup_key(source), lookup_key(target)
-        with self._db.reading():
-            info = results.current(self._db, self._info)
-            while node not in path and (row := results.distance_row(self._db, info, start, node)):
-                path[node] = None
-                if (node := row[1]) is None:
-                    return [decoded(step) for step in reversed(path)]
-        if path:
-            raise UsageError(f"result {quoted(self.name)} holds only some rows of that path")
-        if not self.stale:
-            graph = SQLiteGraph._stored(self._origin, results.graph_of(self._origin, info))
-            for end in (source, target):
-                if end not in graph:
-                    raise no_such_node(end, self.graph)
-        return None
+        return self._stored.path(target, source)
 
     def verify(self, *, progress: Progress = no_progress) -> None:
         """Check it against the graph as that is now. Raises `VerificationError`."""
         from graphstore._runs.verifying import verify
 
-        verify(self._db, self._info, self._origin, progress)
+        verify(self._stored, progress)
 
     def to_arrow(self, view: str | None = None) -> Any:
         """The rows as a `pyarrow.Table`."""
-        from graphstore._exporting.export import result_table
         from graphstore._formats.writers.parquet_writer import as_arrow
 
-        with self._db.reading():
-            return as_arrow(result_table(self._db, self._info, self._view(view)))
+        with self._stored.db.reading():
+            return as_arrow(result_table(self._stored, view))
 
     def to_pandas(self, view: str | None = None) -> Any:
         """The rows as a `pandas.DataFrame`. Integers stay integers beside a missing parent."""
@@ -117,32 +94,12 @@ class Result:
         return frame
 
     def __repr__(self) -> str:
-        return f"<Result {quoted(self.name)}: {self._description()}>"
+        return f"<Result {quoted(self.name)}: {self.summary}>"
 
     def _repr_html_(self) -> str:
-        caption = f"Result {quoted(self.name)}: {self._description()}"
-        return html_table(caption, COLUMNS[self._view(None)], self.rows(), self.row_count)
+        caption = f"Result {quoted(self.name)}: {self.summary}"
+        return html_table(caption, self.columns(), self.rows(), self.row_count)
 
-    def _stored_rows(self, view: str | None) -> Iterator[Any]:
-        return chain.from_iterable(results.pages(self._db, self._info, self._view(view)))
 
-    def _warn_if_stale(self) -> None:
-        if self.stale:
-            logger.warning("result %s is stale; `store.refresh()` renews it", quoted(self.name))
-
-    def _description(self) -> str:
-        parts = [
-            f"{self.kind} of {quoted(self.graph)} by {self.algorithm} ({self.engine})",
-            count(self.row_count, "row"),
-        ]
-        if self.value is not None:
-            parts.append(f"{self._problem.value} {self.value}")
-        elif "target" in self.parameters and not self.row_count:
-            parts.append("no path")
-        return ", ".join(parts)
-
-    def _view(self, view: str | None) -> str:
-        views = self._problem.views
-        if view is not None and view not in views:
-            raise UsageError(f"a result of {self.kind} is in {' and '.join(views)}, not in {view}")
-        return view or views[0]
+def stored_result(result: Result) -> StoredResult:
+    return result._stored  # noqa: SLF001

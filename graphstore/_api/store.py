@@ -1,35 +1,50 @@
-"""The store: the one door to everything. Each method imports its machinery on first use."""
+"""The store: the one door to everything.
+
+A method that needs NumPy, Arrow or Matplotlib imports its machinery when it is first called,
+because start-up is much of a command's time.
+"""
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Self, TextIO
+from typing import TYPE_CHECKING, Self, TextIO
 
-from graphstore._api.result import Result
-from graphstore._common.messages import Progress, no_progress, quoted
+from graphstore._api.result import Result, stored_result
+from graphstore._common.keywords import checks_keywords
+from graphstore._common.messages import Progress, no_progress, quoted, require
 from graphstore._common.rows import Rows
+from graphstore._common.values import FilePath, Node, Weight
+from graphstore._exporting.export import Exporter
 from graphstore._routing import functions
 from graphstore._storage.connection.database import DEFAULT_TIMEOUT, Database, Parameters
 from graphstore._storage.graphs import registry
 from graphstore._storage.queries import query
 from graphstore._storage.results import results
-from graphstore._storage.sqlite_graph import SQLiteGraph
+from graphstore._storage.results.stored_result import StoredResult
+from graphstore._storage.sqlite_graph import SQLiteGraph, location_of, stored_graph
 from graphstore._storage.upkeep import removal
+from graphstore._storage.upkeep.backup import backup
 from graphstore.errors import NotAStoreError, UsageError
 
 if TYPE_CHECKING:
     from graphstore._routing.router import Router
     from graphstore._routing.summary import IndexSummary
 
-_Path = str | os.PathLike[str]
+_Column = str | int
+_Nodes = Iterable[Node] | FilePath
 
 
 class GraphStore:
     """Named graphs and their results, in one SQLite file that may hold other tables too.
 
-    A writer waits `timeout` seconds for another. With `create=False`, neither a file nor a table
-    is made before the first graph is. Threads may share a store; they take turns with it.
+    Threads may share a store; they take turns with it. Long work takes `progress=`, a function
+    that is called with the name of a stage, the work done in it, and its total work or None.
+
+    :param path: The file, or `":memory:"` for a scratch store.
+    :param read_only: Refuse every change.
+    :param timeout: How many seconds a writer waits for another.
+    :param create: With False, neither a file nor a table is made before the first graph is.
 
     >>> with GraphStore(":memory:") as store:
     ...     roads = store.load("roads", [("a", "b", 2), ("b", "c", 3)])
@@ -38,9 +53,11 @@ class GraphStore:
     [(5,)]
     """
 
+    DEFAULT_TIMEOUT = DEFAULT_TIMEOUT
+
     def __init__(
         self,
-        path: _Path,
+        path: FilePath,
         *,
         read_only: bool = False,
         timeout: float = DEFAULT_TIMEOUT,
@@ -54,7 +71,7 @@ class GraphStore:
         try:
             self._has_store = self._file.open_store()
             if read_only:
-                self._file.connection  # noqa: B018  (A missing file fails here.)
+                self._file.require_file()
             elif (
                 create and not self._has_store and not (self._file.read_only and self._file.exists)
             ):
@@ -79,11 +96,11 @@ class GraphStore:
 
     def graphs(self) -> list[SQLiteGraph]:
         """Every graph, in the order of their names."""
-        return [SQLiteGraph._stored(self._db, info) for info in registry.everything(self._db)]
+        return [stored_graph(self._db, info) for info in registry.everything(self._db)]
 
     def graph(self, name: str) -> SQLiteGraph:
         """A stored graph. Raises `GraphNotFoundError`."""
-        return SQLiteGraph._stored(self._db, registry.named(self._db, name))
+        return stored_graph(self._db, registry.named(self._db, name))
 
     def create_graph(
         self, name: str, directed: bool = False, *, replace: bool = False
@@ -99,36 +116,113 @@ class GraphStore:
                 registry.create(db, name, directed)
         return self.graph(name)
 
+    @checks_keywords
     def load(
-        self, name: str, edges: Any = None, *, progress: Progress = no_progress, **options: Any
+        self,
+        name: str,
+        edges: object = None,
+        *,
+        directed: bool | None = None,
+        replace: bool = False,
+        append: bool = False,
+        dry_run: bool = False,
+        query: str | None = None,
+        source_col: _Column | None = None,
+        target_col: _Column | None = None,
+        weight_col: _Column | None = None,
+        unweighted: bool = False,
+        keep: Sequence[_Column] | _Column | None = None,
+        keep_all: bool = False,
+        nodes: object = None,
+        node_col: _Column | None = None,
+        node_type: str | type[int] | type[str] | None = None,
+        duplicates: str | None = None,
+        skip_bad_rows: bool = False,
+        input_format: str | None = None,
+        header: bool | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        skip_lines: int = 0,
+        raw: bool = False,
+        progress: Progress = no_progress,
     ) -> SQLiteGraph:
         """Load a graph in one transaction, and return it with its `load_summary`.
 
-        `edges` is a path or several, an open file, an iterable of edges or tuples, a pandas,
-        Polars or Arrow table, a SciPy sparse matrix, or a graph, be it ours or NetworkX's.
-        The options are the flags of `graphstore load`: `directed=False`, `weight_col="time"`.
+        What is left out is guessed. A column goes by its name, or by its number from 1.
+
+        :param name: The graph's name.
+        :param edges: A path or several, an open file, an iterable of edges or tuples, a pandas,
+            Polars or Arrow table, a SciPy sparse matrix, or a graph, be it ours or NetworkX's.
+        :param directed: Whether edges are one-way. They are, unless the input says otherwise.
+        :param replace: Overwrite a graph of that name. Its results turn stale.
+        :param append: Add to the graph if it exists.
+        :param dry_run: Store nothing, and return a scratch graph.
+        :param query: SQL that reads the edges from this database, in place of `edges`.
+        :param source_col: The column of each edge's first node.
+        :param target_col: The column of each edge's second node.
+        :param weight_col: The column of the weights.
+        :param unweighted: Give every edge the weight 1.
+        :param keep: Columns to store as attributes.
+        :param keep_all: Store all other columns as attributes.
+        :param nodes: A file or a table of nodes and their attributes.
+        :param node_col: The column of the names in `nodes`.
+        :param node_type: `auto`, `int` or `text`.
+        :param duplicates: How repeated edges merge: `min`, which is the default, `max`, `sum`,
+            `first`, `last` or `error`.
+        :param skip_bad_rows: List bad rows in `gs_load_notes`, and load the others.
+        :param input_format: The file's format, if its content does not show it.
+        :param header: Whether the first row names the columns.
+        :param separator: A character, `tab` or `blanks`.
+        :param decimal: The decimal mark: `.` or `,`.
+        :param encoding: Such as `cp1252` or `utf-16`.
+        :param skip_lines: How many lines to pass over at the start.
+        :param raw: Keep an apostrophe that stands before a formula.
+        :raises LoadError: The input cannot be read as a graph. Nothing was stored.
         """
         from graphstore._loading.load import load
         from graphstore._loading.options import LoadOptions
 
-        return load(self._file, name, edges, LoadOptions.of(options), progress)
+        return load(self._file, name, edges, LoadOptions.among(locals()), progress)
 
+    @checks_keywords
     def generate(
-        self, name: str, kind: str, nodes: int = 100, *, replace: bool = False, **options: Any
+        self,
+        name: str,
+        kind: str,
+        nodes: int = 100,
+        *,
+        edges: int | None = None,
+        split: int | None = None,
+        directed: bool | None = None,
+        weights: tuple[Weight, Weight] = (1, 1),
+        seed: int = 0,
+        replace: bool = False,
     ) -> SQLiteGraph:
         """Store a generated graph.
 
-        The options are `edges`, `split`, `directed`, `weights` and `seed`, as on the command line.
+        :param name: The graph's name.
+        :param kind: The name of a function in `graphstore.generators`, such as `grid`.
+        :param nodes: How many nodes it has, numbered from 0.
+        :param edges: How many edges a random kind has. The default is four for each node.
+        :param split: A grid's width, or the size of a bipartite graph's left side.
+        :param directed: By default, only a `dag` and a `flow-network` are.
+        :param weights: The lowest and the highest weight. Two integers give integers.
+        :param seed: The same seed gives the same graph.
+        :param replace: Overwrite a graph of that name.
         """
+        from graphstore._graphs.generated_edges import generate
         from graphstore._loading.generated import load_generated
 
-        return load_generated(self._file, name, kind, nodes, replace, **options)
+        made = generate(kind, nodes, edges, split, directed, weights, seed)
+        return load_generated(self._file, name, nodes, made, replace)
 
     def drop_graph(self, name: str) -> int:
         """Remove a graph and its results, and return how many of those it had."""
         with self._db.writing():
             return removal.drop(self._db, registry.named(self._db, name))
 
+    @checks_keywords
     def run(
         self,
         graph: str | SQLiteGraph,
@@ -137,38 +231,88 @@ class GraphStore:
         name: str | None = None,
         replace: bool = False,
         save: bool = True,
-        **options: Any,
+        source: Node | None = None,
+        target: Node | None = None,
+        sources: _Nodes | None = None,
+        targets: _Nodes | None = None,
+        pairs: Iterable[Sequence[Node]] | FilePath | None = None,
+        pairs_query: str | None = None,
+        cutoff: Weight | None = None,
+        engine: str = "auto",
+        force: bool = False,
+        workers: int | None = None,
+        client: object = None,
+        scheduler: str | None = None,
+        progress: Progress = no_progress,
     ) -> Result:
-        """Run a problem or an algorithm of the catalogue, and store its result.
+        """Run a problem or an algorithm, and store its result.
 
-        The options are `source` (a node, or a list of them), `target`, `sources`, `targets` and
-        `pairs` (collections, tables or paths), `pairs_query`, `cutoff`, `engine`, `force`,
-        `workers`, `client` or `scheduler` (Dask's), and `progress`. With `save=False` the result
-        lives in a scratch database, so a read-only store can run it.
+        :param graph: A stored graph, or its name.
+        :param algorithm: A name from `graphstore.catalogue()`. A problem's name, such as `sssp`,
+            picks the fastest algorithm that is right for the graph.
+        :param name: The result's name. By default it is made of the graph's and the algorithm's.
+        :param replace: Overwrite a result of that name.
+        :param save: With False, the result lives in a scratch database, so that a read-only store
+            can run it.
+        :param source: Where to start: a node, or a list of nodes.
+        :param target: Where to stop, or the sink of a flow.
+        :param sources: Many sources, as a collection, a table or a file.
+        :param targets: The only targets to store, as a collection, a table or a file.
+        :param pairs: For `pairs`, each (source, target), as a collection, a table or a file.
+        :param pairs_query: SQL that reads the pairs from this database.
+        :param cutoff: Leave out what is farther away than this.
+        :param engine: `compiled` for a kernel, `reference` for the textbook class, or `auto`.
+        :param force: Run it however large or slow it is.
+        :param workers: How many threads to use. The default is one for each core.
+        :param client: A Dask client, to run a table of distances on its cluster.
+        :param scheduler: The address of a Dask scheduler, in place of `client`.
+        :raises UnsuitableGraphError: The problem is not defined on this graph.
+        :raises TooLargeError: The run would take too long, or store too many rows.
         """
         from graphstore._runs import arguments, running, storing
 
         db = self._db
-        request, execution = arguments.read(db, algorithm, **options)
+        request, execution = arguments.read(db, algorithm, locals())
         if save:
             storing.refuse_unstorable(db, name, replace)
-        with running.solved(db, self._name_of(graph), request, execution) as work:
+        with running.solved(db, self._name_of(graph), request, execution) as solution:
             if save:
-                return Result(db, storing.store(work, name, replace))
-            return Result(*storing.store_in_scratch(work, name), origin=db)
+                return Result(storing.store(solution, name, replace))
+            return Result(storing.store_in_scratch(solution, name))
 
+    @checks_keywords
     def run_to_parquet(
-        self, graph: str | SQLiteGraph, algorithm: str, folder: _Path, **options: Any
+        self,
+        graph: str | SQLiteGraph,
+        algorithm: str,
+        folder: FilePath,
+        *,
+        source: Node | None = None,
+        target: Node | None = None,
+        sources: _Nodes | None = None,
+        targets: _Nodes | None = None,
+        pairs: Iterable[Sequence[Node]] | FilePath | None = None,
+        pairs_query: str | None = None,
+        cutoff: Weight | None = None,
+        engine: str = "auto",
+        force: bool = False,
+        workers: int | None = None,
+        client: object = None,
+        scheduler: str | None = None,
+        progress: Progress = no_progress,
     ) -> int:
-        """As `run`, but write the distances to a new folder of Parquet files, and count them."""
+        """Write a table of distances to a new folder of Parquet files, and count its rows.
+
+        The keywords are those of `run`.
+        """
         from graphstore._runs import arguments, parquet_tables
 
-        request, execution = arguments.read(self._db, algorithm, **options)
+        request, execution = arguments.read(self._db, algorithm, locals())
         return parquet_tables.write(self._db, self._name_of(graph), request, execution, folder)
 
     def save(
         self,
-        algorithm: Any,
+        algorithm: object,
         name: str | None = None,
         *,
         graph: str | SQLiteGraph | None = None,
@@ -176,24 +320,25 @@ class GraphStore:
     ) -> Result:
         """Verify an algorithm object that has run against the graph as it is now, and store it.
 
-        `graph` names the stored graph if the object ran on a copy.
+        :param graph: The stored graph, if the object ran on a copy.
         """
         from graphstore._runs import saving, storing
 
         storing.refuse_unstorable(self._db, name, replace)
-        saving.catalogue_name(algorithm)
+        problem = saving.name_for(algorithm)
         ran_on = getattr(algorithm, "graph", None) if graph is None else graph
         stored = self._name_of(ran_on, "name the stored graph with graph=")
-        with saving.verified(self._db, stored, algorithm) as work:
-            return Result(self._db, storing.store(work, name, replace))
+        with saving.verified(self._db, stored, problem, algorithm) as solution:
+            return Result(storing.store(solution, name, replace))
 
     def results(self) -> list[Result]:
         """Every result, in the order of their names."""
-        return [Result(self._db, info) for info in results.everything(self._db)]
+        db = self._db
+        return [Result(StoredResult(db, info, db)) for info in results.everything(db)]
 
     def result(self, name: str) -> Result:
         """A stored result. Raises `ResultNotFoundError`."""
-        return Result(self._db, results.named(self._db, name))
+        return Result(self._stored_result(name))
 
     def refresh(self, name: str | None = None, *, progress: Progress = no_progress) -> list[Result]:
         """Run each stale result again, or just the named one if it is stale, and return them."""
@@ -201,7 +346,7 @@ class GraphStore:
 
         db = self._db
         chosen = results.everything(db) if name is None else [results.named(db, name)]
-        return [Result(db, refreshed(db, info, progress)) for info in chosen if info.stale]
+        return [Result(refreshed(db, info, progress)) for info in chosen if info.stale]
 
     def drop_result(self, name: str) -> None:
         """Remove a result."""
@@ -249,43 +394,75 @@ class GraphStore:
         with query.run(self._file, statement, parameters, write) as cursor:
             yield cursor
 
+    @checks_keywords
     def export(
         self,
-        file: _Path | TextIO,
+        file: FilePath | TextIO,
         *,
         graph: str | SQLiteGraph | None = None,
         result: str | Result | None = None,
-        **options: Any,
+        format: str | None = None,
+        nodes: bool = False,
+        view: str | None = None,
+        raw: bool = False,
+        replace: bool = False,
+        progress: Progress = no_progress,
     ) -> int:
         """Write a graph or a result to a file, whole or not at all, and count its rows.
 
-        The options are `format`, `view`, `nodes` (a graph's nodes, not its edges), `raw`,
-        `replace` and `progress`.
+        :param file: A path, or an open text file.
+        :param graph: The graph to write.
+        :param result: The result to write, in place of a graph.
+        :param format: `csv`, `tsv`, `jsonl`, `json`, `parquet`, `graphml` or `dot`, if the
+            extension does not show it.
+        :param nodes: Write the graph's nodes, and not its edges.
+        :param view: Which SQL view of the result to write, if it has several.
+        :param raw: In CSV and TSV, put no apostrophe before text that a spreadsheet would run.
+        :param replace: Overwrite the file if it exists.
         """
-        from graphstore._exporting.export import Export
-
+        exporter = Exporter(file, format, raw, replace, progress)
         if graph is not None and result is None:
-            return Export(file, **options).of_graph(self._db, self._name_of(graph))
+            if view is not None:
+                raise UsageError("`view=` goes with `result=`")
+            return exporter.graph(self._db, self._name_of(graph), nodes)
         if result is not None and graph is None:
-            return Export(file, **options).of_result(self._result(result))
+            if nodes:
+                raise UsageError("`nodes=True` goes with `graph=`")
+            return exporter.result(self._stored_result(result), view)
         raise UsageError("give either `graph=` or `result=`")
 
+    @checks_keywords
     def plot(
         self,
         graph: str | SQLiteGraph,
-        file: _Path,
+        file: FilePath,
         *,
         result: str | Result | None = None,
-        **options: Any,
+        route: tuple[Node, Node] | None = None,
+        around: Node | None = None,
+        hops: int = 2,
+        histogram: bool = False,
+        title: str | None = None,
+        replace: bool = False,
     ) -> None:
-        """Draw a graph as PNG or SVG, perhaps with a result.
+        """Draw a graph.
 
-        The options are `route` (two nodes), `around`, `hops`, `histogram`, `title` and `replace`.
+        :param graph: A stored graph, or its name.
+        :param file: The picture to write. Its name ends in `.png` or `.svg`.
+        :param result: A result to lay over the graph.
+        :param route: Two nodes, to draw a shortest path between them.
+        :param around: Draw only the neighbourhood of this node.
+        :param hops: How many edges that neighbourhood reaches.
+        :param histogram: Chart the result's values, or else the graph's weights.
+        :param title: The picture's title.
+        :param replace: Overwrite the file if it exists.
         """
-        from graphstore._plotting.plot import plot
+        require("matplotlib", "plot", "drawing")
+        from graphstore._plotting.plot import Subject, plot
 
-        shown_result = None if result is None else self._result(result)
-        plot(self._db, self._name_of(graph), file, shown_result, **options)
+        shown = None if result is None else self._stored_result(result)
+        subject = Subject(shown, route, around, hops, histogram)
+        plot(self._db, self._name_of(graph), subject, file, title, replace)
 
     def check(self, *, repair: bool = False, progress: Progress = no_progress) -> list[str]:
         """A sentence for each fault in the file. `repair` first rebuilds every snapshot."""
@@ -296,11 +473,9 @@ class GraphStore:
         return checks.problems(self._db, progress)
 
     def backup(
-        self, file: _Path, *, replace: bool = False, progress: Progress = no_progress
+        self, file: FilePath, *, replace: bool = False, progress: Progress = no_progress
     ) -> None:
         """Copy the whole database as it is at one moment. Others may go on writing."""
-        from graphstore._storage.upkeep.backup import backup
-
         backup(self._file, file, replace, progress)
 
     def vacuum(self) -> None:
@@ -312,7 +487,7 @@ class GraphStore:
         """The database, once it is known to hold a store."""
         db = self._file
         if not self._has_store:
-            db.connection  # noqa: B018  (A missing file fails here.)
+            db.require_file()
             self._has_store = db.open_store()
         if not self._has_store:
             raise NotAStoreError(
@@ -323,11 +498,13 @@ class GraphStore:
     def _name_of(self, graph: object, remedy: str = "store.load(name, graph) stores it") -> str:
         if isinstance(graph, str):
             return graph
-        if isinstance(graph, SQLiteGraph) and (
-            graph._db is self._file or (graph._db.path or 0) == self._file.path
-        ):
-            return registry.current(self._db, graph._as_found).name
+        if isinstance(graph, SQLiteGraph):
+            db, info = location_of(graph)
+            if db is self._file or (db.path is not None and db.path == self._file.path):
+                return registry.current(self._db, info).name
         raise UsageError(f"{quoted(graph)} is not in this store; {remedy}")
 
-    def _result(self, result: str | Result) -> Result:
-        return result if isinstance(result, Result) else self.result(result)
+    def _stored_result(self, result: str | Result) -> StoredResult:
+        if isinstance(result, Result):
+            return stored_result(result)
+        return StoredResult(self._db, results.named(self._db, result), self._db)

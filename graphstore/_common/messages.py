@@ -1,5 +1,6 @@
 """Wording that several layers share: notes, suggestions, counts and the common errors."""
 
+import difflib
 import importlib
 import logging
 import os
@@ -52,8 +53,6 @@ def cycle_text(cycle: Sequence[Node]) -> str:
 
 def closest(wrong: object, known: Iterable[str], likeness: float = 0.6) -> str | None:
     """The known name that is most like this one. Among very many, only its case may differ."""
-    import difflib
-
     by_folded, folded = {name.casefold(): name for name in known}, str(wrong).casefold()
     if folded in by_folded or len(by_folded) > _MOST_COMPARED or len(folded) > 200:
         return by_folded.get(folded)
@@ -73,7 +72,7 @@ def suggestion(wrong: object, known: Iterable[str]) -> str:
 def no_such_node(node: Node, graph: str | None = None) -> NodeNotFoundError:
     owner = "the graph" if graph is None else f"graph {quoted(graph)}"
     error = NodeNotFoundError(f"{owner} has no node {quoted(node)}")
-    error._node = node
+    error.node = node
     return error
 
 

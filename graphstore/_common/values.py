@@ -52,7 +52,10 @@ def as_node(value: object, _depth: int = 0) -> Node:
 
 
 class NodeText(str):
-    """A node as someone typed it, which leaves its type open."""
+    """A node as someone typed it, which leaves its type open.
+
+    Runs, routers and pictures take `NodeText("7")` for the node 7, or else for the node "7".
+    """
 
 
 class NodeOrHeader(NodeText):

@@ -1,14 +1,19 @@
 """What every reader returns: a table of cells in batches, and what the file says about it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from graphstore._common.messages import quoted
+from graphstore._common.values import Node
 from graphstore.errors import LoadError
 
-Column: TypeAlias = Any
-"""An Arrow array, or a list of Python values."""
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+T = TypeVar("T")
+Column: TypeAlias = "pa.Array | list[object]"
 
 MAX_DECLARED_NODES = 100_000_000
 MAX_COLUMNS = 10_000
@@ -54,7 +59,7 @@ class InputTable:
 
     format: str
     columns: list[str]
-    sample: list[Sequence[Any]]
+    sample: Sequence[Sequence[object]]
     batches: Callable[[Sequence[int]], Iterator[Batch]]
     named: bool = True  # False where `columns` are just numbers.
     typed: bool = False  # Cells carry their types, so that the text "7" is no integer.
@@ -69,8 +74,8 @@ class InputTable:
     duplicates: str = "min"
     declared_rows: int | None = None
     numbered: int | None = None  # The nodes are exactly 1 to this number.
-    nodes: list[tuple[Any, dict[str, Any]]] = field(default_factory=list)
-    graph_data: dict[str, Any] = field(default_factory=dict)  # Attributes of the graph as a whole.
+    nodes: list[tuple[Node, dict[str, object]]] = field(default_factory=list)
+    graph_data: dict[str, object] = field(default_factory=dict)  # Of the graph as a whole.
     weight_name: str | None = None  # What the column "weight" was called before it was stored.
 
     passed_over: int = 0
@@ -80,6 +85,11 @@ class InputTable:
     def note(self, text: str) -> None:
         if text not in self.notes and len(self.notes) < 20:
             self.notes.append(text)
+
+    def rewrite_batches(self, rewrite: Callable[[Batch], Iterable[Batch]]) -> None:
+        """From now on, each batch that is read gives way to those that `rewrite` makes of it."""
+        read = self.batches
+        self.batches = lambda wanted: (new for batch in read(wanted) for new in rewrite(batch))
 
 
 def bad_line(file: str, line: int, reason: str, text: str, unit: str = "line") -> LoadError:
@@ -92,7 +102,7 @@ def declared_nodes(file: str, number: int) -> int:
     return number
 
 
-def batch_of(rows: Sequence[Sequence[Any]], wanted: Sequence[int], first: int) -> Batch:
-    """Rows of Python values that are numbered from `first`."""
-    columns = {place: [row[place] for row in rows] for place in wanted}
-    return Batch(columns, range(first, first + len(rows)))
+def in_chunks(rows: Iterable[T]) -> Iterator[list[T]]:
+    """Rows that are Python objects, in batches that are smaller because such rows are larger."""
+    remaining = iter(rows)
+    return iter(lambda: list(islice(remaining, BATCH_ROWS // 5)), [])

@@ -127,12 +127,11 @@ def _check_size(size: int) -> None:
 def generate(
     kind: str,
     nodes: int,
-    edges: int | None = None,
-    split: int | None = None,
-    *,
-    directed: bool | None = None,
-    weights: tuple[Weight, Weight] = (1, 1),
-    seed: int = 0,
+    edges: int | None,
+    split: int | None,
+    directed: bool | None,
+    weights: tuple[Weight, Weight],
+    seed: int,
 ) -> Generated:
     kind = kind.replace("_", "-")
     if kind not in KINDS:

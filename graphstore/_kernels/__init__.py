@@ -8,7 +8,7 @@ import importlib
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from graphstore._common.messages import logger
 
@@ -28,7 +28,7 @@ def say_once_why_slow() -> None:
 
 
 @cache
-def compiled(name: str) -> Any:
+def compiled(name: str) -> ModuleType:
     return importlib.import_module(f"{__name__}._{name}")
 
 

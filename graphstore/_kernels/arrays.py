@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphstore import _kernels as kernels
+from graphstore._common.values import Weight
 
 Array: TypeAlias = NDArray[Any]
 
@@ -37,8 +38,7 @@ class Csr(NamedTuple):
             middle = (low[open_] + high[open_]) // 2
             right = self.targets[middle] < targets[open_]
             low[open_[right]], high[open_[~right]] = middle[right] + 1, middle[~right]
-        result: Array = low
-        return result
+        return low
 
     def find(self, sources: Array, targets: Array) -> Array:
         """Where each given edge lies, or -1."""
@@ -48,7 +48,7 @@ class Csr(NamedTuple):
         return np.where(found, at, -1)
 
 
-def objects(values: Sequence[Any]) -> Array:
+def objects(values: Sequence[object]) -> Array:
     """A flat array of Python objects, even if they are tuples."""
     return np.fromiter(values, object, len(values))
 
@@ -77,7 +77,7 @@ class ArrayGraph:
     directed: bool
     edges: Csr
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {"directed": self.directed, "edges": self.edges}
 
     @property
@@ -89,13 +89,11 @@ class ArrayGraph:
         return bool(self.edges.weights.dtype.kind == "f")
 
     @cached_property
-    def weight_range(self) -> tuple[Any, Any]:
+    def weight_range(self) -> tuple[Weight, Weight]:
         """The least and the greatest of the weights and 0, as Python numbers."""
         weights = self.edges.weights
-        low, high = np.array(
-            [weights.min(initial=0), weights.max(initial=0)], weights.dtype
-        ).tolist()
-        return low, high
+        extremes = np.array([weights.min(initial=0), weights.max(initial=0)], weights.dtype)
+        return extremes.item(0), extremes.item(1)
 
     @property
     def negative(self) -> bool:

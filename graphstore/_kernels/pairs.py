@@ -1,11 +1,10 @@
 """Shortest paths between given pairs of nodes. Threads may share either searcher."""
 
-from typing import Any
-
 import numpy as np
 
 from graphstore import _kernels as kernels
 from graphstore._common.threads import ScratchPool
+from graphstore._common.values import Weight
 from graphstore._kernels.arrays import NO_PARENT, Array, Distances, joined, tree_rows
 from graphstore._kernels.hierarchy import Hierarchy
 from graphstore._kernels.paths import NO_KEY, TreeSearch, from_keys
@@ -32,7 +31,7 @@ class FromBothEnds:
         )
         self._above: tuple[Array, Array] | None = None
 
-    def distance(self, source: int, target: int) -> Any:
+    def distance(self, source: int, target: int) -> Weight | None:
         with self._scratch.borrowed() as searcher:
             key = searcher.distance(self._ranks.item(source), self._ranks.item(target))
         if key == NO_KEY:
@@ -59,7 +58,9 @@ class FromBothEnds:
             keys, parents = searcher.pairs(self._ranks[sources], self._ranks[targets], True)
         return Distances(sources, targets, *self._decode(keys, parents)).where(keys != NO_KEY)
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
         """As `pairs`, from one source to the `wanted` targets, in a single sweep."""
         assert wanted is not None
         above, ranks = self._above, self._ranks[wanted]
@@ -81,12 +82,17 @@ class FromTheSource:
         self._search, self._whole_trees = search, whole_trees
         self._last: tuple[int, Distances] | None = None
 
-    def distance(self, source: int, target: int) -> Any:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
+        return self._search.tree(sources, cutoff, wanted)
+
+    def distance(self, source: int, target: int) -> Weight | None:
         rows = self._rows(source, np.array([target], np.int32))
         return rows.distances.item(0) if len(rows.targets) else None
 
     def path(self, source: int, target: int) -> Distances:
-        return self._tree(source, np.array([target], np.int32)).path_to(target)
+        return self._cached_tree(source, np.array([target], np.int32)).path_to(target)
 
     def distances(self, sources: Array, targets: Array) -> tuple[Array, Array]:
         order = stable_order(sources, targets)
@@ -102,12 +108,12 @@ class FromTheSource:
         return joined([self._rows(sources[run.start], targets[run]) for run in runs(sources)])
 
     def _rows(self, source: int, targets: Array) -> Distances:
-        tree = self._tree(source, np.unique(targets))
+        tree = self._cached_tree(source, np.unique(targets))
         return tree.where(tree.places(targets))
 
-    def _tree(self, source: int, wanted: Array) -> Distances:
+    def _cached_tree(self, source: int, wanted: Array) -> Distances:
         last = self._last
         if last is None or last[0] != source:
-            last = source, self._search.tree(np.array([source], np.int32), None, wanted)
+            last = source, self.tree(np.array([source], np.int32), None, wanted)
             self._last = last if self._whole_trees else None
         return last[1]

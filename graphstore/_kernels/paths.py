@@ -2,12 +2,13 @@
 
 import math
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from graphstore import _kernels as kernels
 from graphstore._common.threads import ScratchPool
+from graphstore._common.values import Weight
 from graphstore._kernels import structure
 from graphstore._kernels.arrays import UNREACHED, Array, ArrayGraph, Distances, tree_rows
 from graphstore._kernels.exact import FixedPoint
@@ -18,7 +19,9 @@ NO_KEY = 2**64 - 1
 class TreeSearch(Protocol):
     """Threads may share any searcher of this module."""
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
         """The nodes reached from the sources, listed under the first source.
 
         A searcher may, but need not, leave out what lies beyond `cutoff` or all `wanted` nodes.
@@ -37,7 +40,9 @@ class DijkstraKernel:
         make, n = kernels.compiled("dijkstra").Search, graph.n
         self._scratch = ScratchPool(lambda: (make(n), np.zeros(n, np.uint8)))
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
         wanted = sources[:0] if wanted is None else wanted
         with self._scratch.borrowed() as (search, is_wanted):
             is_wanted[wanted] = True
@@ -52,7 +57,7 @@ class DijkstraKernel:
             sources[0], nodes, from_keys(labels["key"], self._floats), labels["parent"]
         )
 
-    def _key(self, cutoff: Any) -> int:
+    def _key(self, cutoff: Weight | None) -> int:
         if cutoff is None:
             return NO_KEY
         if self._floats:
@@ -64,7 +69,9 @@ class BreadthFirstKernel:
     def __init__(self, graph: ArrayGraph) -> None:
         self._rows = graph.outward
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
         deepest = self._rows.n if cutoff is None else min(math.floor(cutoff), self._rows.n)
         goal = wanted[0] if wanted is not None and len(wanted) == 1 else -1
         search = kernels.compiled("traversal").breadth_first
@@ -77,18 +84,20 @@ class BreadthFirstKernel:
 class BellmanFordKernel:
     def __init__(self, graph: ArrayGraph) -> None:
         self._rows = graph.outward
-        self._fixed = FixedPoint(self._rows.weights, graph.n, wide=True)
-        self._arguments = *self._rows[:2], self._fixed.values
-        self._module = kernels.compiled("signed")
+        self.weights = FixedPoint(self._rows.weights, graph.n, wide=True)
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
-        return _reached(sources[0], self._fixed, *self._search(sources))
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
+        return _reached(sources[0], self.weights, *self._search(sources))
+
+    def heights(self) -> Array:
+        """Each node's least distance from anywhere. Any negative cycle raises."""
+        return self._search(np.arange(self._rows.n, dtype=np.int32))[0]
 
     def _search(self, sources: Array) -> tuple[Array, Array]:
-        return self._bellman_ford(sources)
-
-    def _bellman_ford(self, sources: Array) -> tuple[Array, Array]:
-        distances, parents, on_cycle = self._module.bellman_ford(*self._arguments, sources)
+        search = kernels.compiled("signed").bellman_ford
+        distances, parents, on_cycle = search(*self._rows[:2], self.weights.values, sources)
         if on_cycle < 0:
             return distances, parents
         cycle = structure.cycle_of_parents(parents, on_cycle)
@@ -97,49 +106,54 @@ class BellmanFordKernel:
             raise kernels.OutOfRange("a cycle's weights cancel to within rounding")
         raise kernels.NegativeCycleFound(cycle)
 
-    def heights(self) -> Array:
-        """Each node's least distance from anywhere. Any negative cycle raises."""
-        return self._bellman_ford(np.arange(self._rows.n, dtype=np.int32))[0]
 
-
-class AcyclicKernel(BellmanFordKernel):
+class AcyclicKernel:
     def __init__(self, graph: ArrayGraph) -> None:
-        super().__init__(graph)
+        self._rows = graph.outward
+        self._weights = FixedPoint(self._rows.weights, graph.n, wide=True)
         self._order = structure.topological_order(graph)
 
-    def _search(self, sources: Array) -> tuple[Array, Array]:
-        distances, parents = self._module.in_order(*self._arguments, sources[0], self._order)
-        return distances, parents
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
+        search = kernels.compiled("signed").in_order
+        found = search(*self._rows[:2], self._weights.values, sources[0], self._order)
+        return _reached(sources[0], self._weights, *found)
 
 
-class JohnsonKernel(BellmanFordKernel):
+class JohnsonKernel:
     """For a graph with negative weights. Without them, Johnson's algorithm is `DijkstraKernel`."""
 
     def __init__(self, graph: ArrayGraph) -> None:
-        super().__init__(graph)
-        self._heights = self.heights()
+        self._rows, bellman_ford = graph.outward, BellmanFordKernel(graph)
+        self._weights, self._heights = bellman_ford.weights, bellman_ford.heights()
 
-    def _search(self, sources: Array) -> tuple[Array, Array]:
-        distances, parents = self._module.with_heights(*self._arguments, sources[0], self._heights)
-        return distances, parents
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
+        search = kernels.compiled("signed").with_heights
+        found = search(*self._rows[:2], self._weights.values, sources[0], self._heights)
+        return _reached(sources[0], self._weights, *found)
 
 
 class FloydWarshallKernel:
     def __init__(self, graph: ArrayGraph) -> None:
         if graph.negative:
-            BellmanFordKernel(graph).heights()
+            BellmanFordKernel(graph).heights()  # Raises if there is a negative cycle.
         rows = graph.outward
-        self._fixed = FixedPoint(rows.weights, graph.n)
+        self._weights = FixedPoint(rows.weights, graph.n)
         solve = kernels.compiled("floyd_warshall").all_pairs
-        self._distances, self._parents = solve(*rows[:2], self._fixed.values)
+        self._distances, self._parents = solve(*rows[:2], self._weights.values)
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
         source = sources[0]
-        return _reached(source, self._fixed, self._distances[source], self._parents[source])
+        return _reached(source, self._weights, self._distances[source], self._parents[source])
 
 
-def _reached(source: int, fixed: FixedPoint, distances: Array, parents: Array) -> Distances:
+def _reached(source: int, weights: FixedPoint, distances: Array, parents: Array) -> Distances:
     nodes = np.flatnonzero(parents != UNREACHED)
     if len(nodes) < len(parents):
         distances, parents = distances.take(nodes), parents.take(nodes)
-    return tree_rows(source, nodes, fixed.restore(distances), parents)
+    return tree_rows(source, nodes, weights.restore(distances), parents)

@@ -1,10 +1,11 @@
 """Components, orders, spanning forests, matchings and flows."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from graphstore import _kernels as kernels
+from graphstore._common.values import Weight
 from graphstore._kernels.arrays import Array, ArrayGraph
 from graphstore._kernels.exact import FixedPoint
 from graphstore._kernels.sorting import stable_order
@@ -112,7 +113,7 @@ def matching(graph: ArrayGraph) -> Array:
     return mates
 
 
-def max_flow(graph: ArrayGraph, source: int, target: int) -> tuple[Any, EdgeRows, Array]:
+def max_flow(graph: ArrayGraph, source: int, target: int) -> tuple[Weight, EdgeRows, Array]:
     """The flow's value, the edges that carry some, and a mask of the cut's source side."""
     offsets, targets, capacities = graph.edges
     if len(targets) >= 2**31:

@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from graphstore._common.values import Weight
 from graphstore._kernels.arrays import Array, Distances, joined
-from graphstore._kernels.pairs import FromBothEnds
+from graphstore._kernels.pairs import FromBothEnds, FromTheSource
+from graphstore._kernels.paths import TreeSearch
 
 
 class Selection(NamedTuple):
     """Of each source's rows, those of `targets` or on the path to `path_to`, as far as `cutoff`."""
 
-    cutoff: Any
+    cutoff: Weight | None
     targets: Array | None
     path_to: int | None
 
@@ -37,19 +39,20 @@ class Selection(NamedTuple):
 class DistanceTable:
     """`make()` gives the searcher. Only that recipe is pickled; each process follows it once."""
 
-    make: Callable[[], Any]
+    make: Callable[[], TreeSearch]
     selection: Selection
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "search"}
 
     @cached_property
-    def search(self) -> Any:
+    def search(self) -> TreeSearch:
         return self.make()
 
     def rows(self, batch: Array) -> Distances:
         """The rows of a sorted array of sources, or of pairs as an array of two columns."""
         if batch.ndim == 2:
+            assert isinstance(self.search, FromBothEnds | FromTheSource)
             return self.selection.within_cutoff(self.search.pairs(*batch.T))
         return joined([self._rows_of(batch[place : place + 1]) for place in range(len(batch))])
 

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from graphstore._common.values import Weight
 
-Values: TypeAlias = dict[str, Any]
+Attributes: TypeAlias = dict[str, object]
 
 ROWS = "_rows"
 
@@ -22,17 +22,17 @@ _BLANKS_IN_NUMBERS = ("NULL", "NA", "NaN", "nan", "N/A", "\\N")
 _MAX_DEPTH = 50
 
 
-class Attributes:
+class AttributeTypes:
     """A column of text becomes numbers if every cell in it is one, which only its end can tell."""
 
     def __init__(self) -> None:
         self._types: dict[str, type] = {}
 
     def see(
-        self, row: Iterable[tuple[Any, Any]], typed: bool, decimal_comma: bool = False
-    ) -> Values:
+        self, row: Iterable[tuple[object, object]], typed: bool, decimal_comma: bool = False
+    ) -> Attributes:
         """A row's cells as plain values, without the empty ones."""
-        values: Values = {}
+        values: Attributes = {}
         for key, cell in row:
             name, value = str(key), _plain(cell)
             if value is None or value == "":
@@ -46,7 +46,7 @@ class Attributes:
             values[name] = value
         return values
 
-    def finish(self, values: Values) -> Values:
+    def finish(self, values: Attributes) -> Attributes:
         """A row that `see` returned, with the types that the whole input calls for."""
         result = {}
         for name, value in values.items():
@@ -70,7 +70,7 @@ class Attributes:
             self._types[name] = str
 
 
-def merged(rows: Sequence[tuple[Weight, Values]]) -> Values:
+def merged(rows: Sequence[tuple[Weight, Attributes]]) -> Attributes:
     """What `data` holds for several rows: a list where they differ, and each row under `_rows`."""
     if not any(values for _, values in rows):
         return {}
@@ -82,7 +82,7 @@ def merged(rows: Sequence[tuple[Weight, Values]]) -> Values:
     return result | {ROWS: parts}
 
 
-def of_winner(rows: Sequence[tuple[Weight, Values]], rule: str) -> Values:
+def of_winner(rows: Sequence[tuple[Weight, Attributes]], rule: str) -> Attributes:
     """What `data` holds for an edge that becomes one row: that row's attributes.
 
     A sum has no winner, so there each attribute has the last value that it was given.
@@ -101,7 +101,7 @@ def of_winner(rows: Sequence[tuple[Weight, Values]], rule: str) -> Values:
     return {name: value for name, value in part.items() if name != "weight"}
 
 
-def _parts(weight: Weight, values: Values) -> list[Values]:
+def _parts(weight: Weight, values: Attributes) -> list[Attributes]:
     """The rows that an edge was merged from, or else the one that it is."""
     earlier = values.get(ROWS)
     if earlier and isinstance(earlier, list) and all(isinstance(part, dict) for part in earlier):
@@ -109,20 +109,20 @@ def _parts(weight: Weight, values: Values) -> list[Values]:
     return [{"weight": weight, **values}]
 
 
-def as_plain(values: Mapping[Any, Any]) -> Values:
+def as_plain(values: Mapping[str, object]) -> Attributes:
     """The same attributes, as what JSON can hold."""
-    plain: Values = _plain(values)
+    plain = {str(name): _plain(value, 1) for name, value in values.items()}
     return {name: value for name, value in plain.items() if value is not None}
 
 
-def _as_object(value: Any) -> Values | None:
+def _as_object(value: object) -> Attributes | None:
     if isinstance(value, str) and value.startswith("{"):
         with suppress(ValueError, RecursionError):
             value = _plain(json.loads(value))
     return value if isinstance(value, dict) else None
 
 
-def _plain(value: Any, depth: int = 0) -> Any:
+def _plain(value: object, depth: int = 0) -> object:
     """The nearest thing that JSON holds."""
     if value is None or type(value) in (str, int, bool):
         return value

@@ -1,6 +1,7 @@
 """Choosing the columns that hold the ends, the weight and what else is kept."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphstore._common.messages import quoted, suggestion
@@ -9,10 +10,10 @@ from graphstore._formats.text import vocabulary
 from graphstore._loading.options import LoadOptions
 from graphstore.errors import LoadError, UsageError
 
-DIRECTIONS = ("directed", "undirected", "mutual")
+TWO_WAY = ("undirected", "mutual")  # As Gephi marks an edge that is not "directed".
 
 
-class Columns(NamedTuple):
+class ChosenColumns(NamedTuple):
     """Places in a table's row. `direction` is Gephi's Type column."""
 
     source: int
@@ -39,27 +40,29 @@ class Columns(NamedTuple):
         return "; ".join(parts)
 
 
-def choose(table: InputTable, label: str, options: LoadOptions) -> Columns:
+def choose(table: InputTable, label: str, options: LoadOptions) -> ChosenColumns:
     ends = _choose_ends(table, label, options.source_col, options.target_col)
     _note_conventions(table, ends)
-    others = [
-        place
-        for place, name in enumerate(table.columns)
-        if place not in ends and not vocabulary.is_row_number(name)
-    ]
+    others = other_columns(table, ends)
     direction = next((place for place in others if _tells_direction(table, place)), None)
     others = [place for place in others if place != direction]
     weight = None
     if options.weight_col is not None:
-        weight = find(table, label, options.weight_col, "`weight_col=`")
+        weight = _find(table, label, options.weight_col, "`weight_col=`")
         if weight in ends:
             raise UsageError("`weight_col=` names a column that holds the source or the target")
     elif not options.unweighted:
         weight = _choose_weight(table, ends, others)
-    kept = [find(table, label, name, "`keep=`") for name in options.keep]
+    kept = [_find(table, label, name, "`keep=`") for name in options.keep]
     if options.keep_all:
         kept += [place for place in others if place != weight]
-    return Columns(*ends, weight, direction, list(dict.fromkeys(kept)))
+    return ChosenColumns(*ends, weight, direction, list(dict.fromkeys(kept)))
+
+
+def other_columns(table: InputTable, taken: Sequence[int]) -> list[int]:
+    """The places of the columns that are neither taken nor mere row numbers."""
+    names = enumerate(table.columns)
+    return [p for p, name in names if p not in taken and not vocabulary.is_row_number(name)]
 
 
 def _choose_ends(
@@ -80,8 +83,8 @@ def _choose_ends(
             f"Its first row is {quoted(list(table.sample[0]), 120)}"
         )
     source, target = (
-        None if name is None else find(table, label, name, flag)
-        for name, flag in ((source_col, "`source_col=`"), (target_col, "`target_col=`"))
+        None if name is None else _find(table, label, name, keyword)
+        for name, keyword in ((source_col, "`source_col=`"), (target_col, "`target_col=`"))
     )
     guessed = not known and (source is None or target is None)
     first, second = _first_two(table, label) if guessed else known or (0, 1)
@@ -143,7 +146,7 @@ def _note_conventions(table: InputTable, ends: tuple[int, int]) -> None:
 
 def choose_node(table: InputTable, label: str, node_col: str | int | None = None) -> int:
     if node_col is not None:
-        return find(table, label, node_col, "`node_col=`")
+        return _find(table, label, node_col, "`node_col=`")
     known = vocabulary.named_column(table.columns, vocabulary.NODE_NAMES)
     first = int(len(table.columns) > 1 and vocabulary.is_row_number(table.columns[0]))
     # A column such as `station_id` comes before a `name`, which is then only a label.
@@ -151,7 +154,7 @@ def choose_node(table: InputTable, label: str, node_col: str | int | None = None
     return first if known is None or is_own_id else known
 
 
-def find(table: InputTable, label: str, name: str | int, flag: str) -> int:
+def _find(table: InputTable, label: str, name: str | int, keyword: str) -> int:
     """A column by its name, in any case, or by its number from 1."""
     text, names = str(name), table.columns
     if isinstance(name, str):
@@ -162,7 +165,7 @@ def find(table: InputTable, label: str, name: str | int, flag: str) -> int:
         return int(text) - 1
     numbers = f"; its columns go by the numbers 1 to {len(names)}"
     hint = suggestion(text, names) if table.named and not text.isdecimal() else numbers
-    raise LoadError(f"{flag}: {label} has no column {quoted(name)}{hint}")
+    raise LoadError(f"{keyword}: {label} has no column {quoted(name)}{hint}")
 
 
 def _choose_weight(table: InputTable, ends: tuple[int, int], others: list[int]) -> int | None:
@@ -191,7 +194,7 @@ def _tells_direction(table: InputTable, place: int) -> bool:
     if vocabulary.folded(table.columns[place]) != "type":
         return False
     values = {str(row[place]).casefold() for row in table.sample if row[place]}
-    return bool(values) and values <= set(DIRECTIONS)
+    return bool(values) and values <= {"directed", *TWO_WAY}
 
 
 def _titles(table: InputTable, places: list[int]) -> str:

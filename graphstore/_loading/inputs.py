@@ -16,8 +16,9 @@ from graphstore._formats.text.source import InputFile
 from graphstore._loading import stored_graphs
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded
+from graphstore._storage.graphs import registry
 from graphstore._storage.queries import query
-from graphstore._storage.sqlite_graph import SQLiteGraph
+from graphstore._storage.sqlite_graph import SQLiteGraph, location_of
 from graphstore.errors import LoadError
 
 
@@ -63,13 +64,13 @@ class Input:
         return f"{self.label}: {', '.join(part for part in parts if part)}"
 
 
-def is_file(given: Any) -> bool:
+def is_file(given: object) -> bool:
     return isinstance(given, str | os.PathLike) or (
         hasattr(given, "read") and not hasattr(given, "__arrow_c_stream__")
     )
 
 
-def several(given: Any) -> list[Any]:
+def several(given: Any) -> list[object]:
     """A list of paths is several inputs, where any other list is one input of edges."""
     paths = isinstance(given, list | tuple) and given and all(map(is_file, given))
     return list(given) if paths else [given]
@@ -96,8 +97,9 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
                     f"{quoted(source.decoded.guessed, 60)}; `encoding=` names another"
                 )
     elif isinstance(given, SQLiteGraph):
-        with given._db.reading():
-            table = stored_graphs.table_of(given._db, given._info(), options)
+        its_db, info = location_of(given)
+        with its_db.reading():
+            table = stored_graphs.table_of(its_db, registry.current(its_db, info), options)
             yield Input(table, table.format, "the input")
     elif isinstance(given, Rows):
         rows = ([decoded(cell) for cell in row] for row in given)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 from graphstore._common.messages import Progress, logger, quoted
 from graphstore._graphs.load_summary import LoadSummary
@@ -15,13 +14,13 @@ from graphstore._storage.connection.database import Database
 from graphstore._storage.format import migrate
 from graphstore._storage.graphs import registry, scans
 from graphstore._storage.graphs.registry import GraphInfo
-from graphstore._storage.sqlite_graph import SQLiteGraph
+from graphstore._storage.sqlite_graph import SQLiteGraph, stored_graph
 from graphstore._storage.upkeep import removal
 from graphstore.errors import LoadError, StoreBusyError, UsageError
 
 
 def load(
-    db: Database, name: str, given: Any, options: LoadOptions, progress: Progress
+    db: Database, name: str, given: object, options: LoadOptions, progress: Progress
 ) -> SQLiteGraph:
     edge_inputs = _edge_inputs(given, options)
     extended = _extended_graph(db, name, options)
@@ -45,12 +44,12 @@ def load(
     summary.nodes, summary.edges = info.nodes, info.edges
     for note in summary.notes:
         logger.warning("%s", note)
-    graph = SQLiteGraph._stored(target, info)
+    graph = stored_graph(target, info)
     graph.load_summary = summary
     return graph
 
 
-def _edge_inputs(given: Any, options: LoadOptions) -> Sequence[Any]:
+def _edge_inputs(given: object, options: LoadOptions) -> Sequence[object]:
     if given is not None and options.query is not None:
         raise UsageError("give files or `query=`, not both")
     if options.query is not None:
@@ -81,7 +80,7 @@ def _extended_graph(db: Database, name: str, options: LoadOptions) -> GraphInfo 
     return existing if options.append else None
 
 
-def _read(db: Database, reader: InputReader, edge_inputs: Sequence[Any]) -> None:
+def _read(db: Database, reader: InputReader, edge_inputs: Sequence[object]) -> None:
     options, summary = reader.options, reader.summary
     steps = [(given, options.for_edges(), reader.read_edges) for given in edge_inputs]
     if options.nodes is not None:

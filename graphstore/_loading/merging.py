@@ -1,6 +1,6 @@
 """The second pass of a load: rows sorted by their ends, and repeated edges merged."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -14,6 +14,7 @@ from graphstore._graphs.load_summary import LoadSummary
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.sorting import run_starts, stable_order
 from graphstore._loading import attributes
+from graphstore._loading.attributes import Attributes
 from graphstore._loading.staging import files_and_lines
 from graphstore._storage.bulk.spool import Buckets
 from graphstore._storage.graphs.attributes import as_json, from_json
@@ -21,23 +22,23 @@ from graphstore._storage.ingest import EdgeArrays, LoadNotes, MergedBatch
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.errors import LoadError, WeightOverflowError
 
-_Row: TypeAlias = tuple[Weight, attributes.Values]
+_Row: TypeAlias = tuple[Weight, Attributes]
 
-_STORED = -1  # The place of an edge that the graph has already: before all input.
+_STORED = -1  # The location of an edge that the graph has already: before all input.
 
 
 @dataclass
-class Merger:
-    """A bucket's columns are sources, targets, weights, places and perhaps data."""
+class EdgeMerger:
+    """A bucket's columns are sources, targets, weights, locations and perhaps data."""
 
     nodes: NodeTable
     summary: LoadSummary
     inputs: Sequence[tuple[str, str, str]]
-    finish_data: Callable[[attributes.Values], attributes.Values]
+    finish_data: Callable[[Attributes], Attributes]
 
     def batches(
         self, buckets: Buckets, stored: Callable[[Array, Array], EdgeArrays] | None, graph_rule: str
-    ) -> Iterator[MergedBatch]:
+    ) -> Generator[MergedBatch, None, None]:
         """`stored` finds the edges that an append meets again.
 
         An edge keeps all its rows only while they merge to its weight by the `graph_rule`.
@@ -60,12 +61,12 @@ class Merger:
         for bucket in buckets:
             self._refuse_repeats(*_sorted(bucket[:4]))
 
-    def _one_row(self, brings_data: bool, rows: Sequence[_Row]) -> attributes.Values:
+    def _one_row(self, brings_data: bool, rows: Sequence[_Row]) -> Attributes:
         """An append that keeps no columns says nothing of attributes, so the stored ones stay."""
         return attributes.of_winner(rows, self.summary.duplicates if brings_data else "first")
 
     def _merged(self, columns: list[Array], starts: Array) -> tuple[EdgeArrays, LoadNotes | None]:
-        sources, targets, weights, places = columns[:4]
+        sources, targets, weights, locations = columns[:4]
         firsts = np.flatnonzero(starts)
         if len(firsts) == len(starts):
             return EdgeArrays(sources, targets, weights), None
@@ -77,12 +78,12 @@ class Merger:
         winners = self._reduced(weights[repeats], groups, sources[repeats], targets[repeats])
         sizes = np.diff(groups, append=len(repeats))
         lost = repeats[
-            (weights[repeats] != np.repeat(winners, sizes)) & (places[repeats] != _STORED)
+            (weights[repeats] != np.repeat(winners, sizes)) & (locations[repeats] != _STORED)
         ]
         reasons = np.full(len(lost), f"merged by {self.summary.duplicates}", object)
         names = self.nodes.stored
         notes = LoadNotes(
-            *files_and_lines(places[lost]),
+            *files_and_lines(locations[lost]),
             reasons,
             names[sources[lost]],
             names[targets[lost]],
@@ -114,18 +115,20 @@ class Merger:
     def _refuse_repeats(self, columns: list[Array], starts: Array) -> None:
         if self.summary.duplicates != "error" or starts.all():
             return
-        sources, targets, _, places = columns[:4]
+        sources, targets, _, locations = columns[:4]
         repeats = np.flatnonzero(~starts)
-        row = repeats[places[repeats].argmin()]
-        earlier = "the stored graph" if places[row - 1] == _STORED else self._where(places[row - 1])
+        row = repeats[locations[repeats].argmin()]
+        earlier = (
+            "the stored graph" if locations[row - 1] == _STORED else self._where(locations[row - 1])
+        )
         raise LoadError(
-            f"{self._where(places[row])}: {self._edge_text(sources[row], targets[row])} "
+            f"{self._where(locations[row])}: {self._edge_text(sources[row], targets[row])} "
             f"repeats an edge of {earlier}\n"
             "Nothing was stored; `duplicates=` with min, max, sum, first or last merges them"
         )
 
-    def _where(self, place: Array) -> str:
-        file, line = files_and_lines(place)
+    def _where(self, location: Array) -> str:
+        file, line = files_and_lines(location)
         _, label, unit = self.inputs[int(file)]
         return f"{label}, {unit} {line}"
 
@@ -149,7 +152,7 @@ def _with_stored(columns: list[Array], old: EdgeArrays) -> list[Array]:
 
 
 def _merged_data(
-    weights: Array, data: Array, starts: Array, merge: Callable[[Sequence[_Row]], attributes.Values]
+    weights: Array, data: Array, starts: Array, merge: Callable[[Sequence[_Row]], Attributes]
 ) -> Array:
     rows = list(zip(weights.tolist(), data.tolist(), strict=True))
     bounds = pairwise([*np.flatnonzero(starts).tolist(), len(rows)])

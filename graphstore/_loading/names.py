@@ -1,7 +1,6 @@
 """Reading a column of node names."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +10,7 @@ from graphstore._common.messages import quoted
 from graphstore._common.values import INT64_MAX, INT64_MIN, MAX_NAME_LENGTH, Node, as_node
 from graphstore._formats import arrow
 from graphstore._formats.table import Column, InputTable
+from graphstore._kernels.arrays import Array
 from graphstore._storage.format.names import is_plain_text
 from graphstore._storage.snapshots.node_table import name_array
 from graphstore.errors import GraphStoreError, InvalidValueError
@@ -38,7 +38,7 @@ def whole_number(text: str) -> int | float:
     return int(float(text)) if float(text).is_integer() else float(text)
 
 
-def plain_integers(texts: Any) -> Any:
+def plain_integers(texts: pa.Array) -> pa.Array | None:
     """The texts as an int64 array if each is an integer as Python prints it; or else None."""
     ends, data = arrow.raw_text(texts)
     lengths = np.diff(ends)
@@ -54,7 +54,7 @@ def plain_integers(texts: Any) -> Any:
     return None if padded.any() else integers
 
 
-def packed(nodes: list[Node]) -> Column:
+def packed_names(nodes: list[Node]) -> Column:
     """Nodes of one plain type as an Arrow array. Others stay a list."""
     if nodes and set(map(type, nodes)) == {str} and is_plain_text("".join(nodes)):
         return arrow.from_texts(nodes)
@@ -62,9 +62,9 @@ def packed(nodes: list[Node]) -> Column:
     return nodes if array.dtype == object else arrow.from_numpy(array)
 
 
-def taken(column: Column, rows: Any) -> Column:
+def names_at(column: Column, rows: Array) -> Column:
     if isinstance(column, list):
-        return [column[row] for row in rows]
+        return packed_names([column[row] for row in rows])
     return column.take(arrow.from_numpy(rows))
 
 
@@ -76,7 +76,7 @@ class NameReader:
 
     def read(self, column: Column, role: str) -> tuple[Column, dict[int, str]]:
         """The names as int64, strings or a list, and what is wrong with each bad row."""
-        quick = self._quickly(packed(column) if isinstance(column, list) else column)
+        quick = self._read_in_bulk(packed_names(column) if isinstance(column, list) else column)
         if quick is not None:
             return quick, {}
         nodes, bad = [], {}
@@ -86,9 +86,9 @@ class NameReader:
             except GraphStoreError as error:
                 bad[row] = str(error)
                 nodes.append(None)
-        return nodes if bad else packed(nodes), bad
+        return nodes if bad else packed_names(nodes), bad
 
-    def _quickly(self, column: Column) -> Column | None:
+    def _read_in_bulk(self, column: Column) -> pa.Array | None:
         if isinstance(column, list):
             return None
         if pa.types.is_dictionary(column.type):
@@ -113,7 +113,7 @@ class NameReader:
                 return None
         return column.cast(pa.string()) if column is not None and self._type == "text" else column
 
-    def _from_text(self, column: Any) -> Any:
+    def _from_text(self, column: pa.Array) -> pa.Array | None:
         needs_integers = self._type in _INTEGER or self._table.numbered is not None
         if needs_integers or not (self._type or self._table.typed):
             integers = plain_integers(column)
@@ -123,13 +123,12 @@ class NameReader:
         fine = lengths.min(initial=1) > 0 and lengths.max(initial=0) <= MAX_NAME_LENGTH
         return column if fine else None
 
-    def _node(self, cell: Any, role: str, from_python: bool) -> Node:
+    def _node(self, cell: object, role: str, from_python: bool) -> Node:
         is_object = self._table.typed and from_python and self._table.fixed_ends
         if cell is None or (isinstance(cell, str) and not cell and not is_object):
             raise InvalidValueError(f"the {role} is missing")
-        if isinstance(cell, list):
-            cell = _as_tuple(cell)
-        node, size = as_node(cell), self._table.numbered
+        node = as_node(_as_tuple(cell) if isinstance(cell, list) else cell)
+        size = self._table.numbered
         if size is not None:
             node = _as_integer(node, role, "int")
             if not 0 < node <= size:
@@ -140,9 +139,10 @@ class NameReader:
         return str(node) if as_text else node
 
 
-def _as_tuple(cell: Any, depth: int = 0) -> Any:
-    nested = isinstance(cell, list) and depth < 50
-    return tuple(_as_tuple(part, depth + 1) for part in cell) if nested else cell
+def _as_tuple(cell: object, depth: int = 0) -> object:
+    if isinstance(cell, list) and depth < 50:
+        return tuple(_as_tuple(part, depth + 1) for part in cell)
+    return cell
 
 
 def _as_integer(node: Node, role: str, node_type: str) -> int:

@@ -19,13 +19,13 @@ from graphstore._storage.snapshots.node_table import name_array
 _PLAIN = r"0|-?[1-9][0-9]*"
 
 
-class Numbering:
+class NodeNumbering:
     """Names are held as integers while they can be, then as text, then as Python objects."""
 
     def __init__(self) -> None:
-        self._known: Any = arrow.from_numpy(np.empty(0, np.int64))
-        self._table: Array | None = np.empty(0, np.int32)  # Each small integer's number, or -1.
-        self._texts: Any = None
+        self._known: pa.Array = arrow.from_numpy(np.empty(0, np.int64))
+        self._lookup: Array | None = np.empty(0, np.int32)  # Each small integer's number, or -1.
+        self._hash_table: Any = None  # The kernel's hash table.
         self._objects: dict[Node, int] | None = None
         self.typed = True  # Whether 7 and "7" are two nodes, and not two spellings of one.
 
@@ -34,7 +34,7 @@ class Numbering:
 
     def numbers(self, columns: Sequence[Column]) -> list[Array]:
         """A call costs as much as all known names do, so give it many columns at once."""
-        filled = [column for column in (self._known, *columns) if len(column)]
+        filled: list[pa.Array] = [column for column in (self._known, *columns) if len(column)]
         kinds = {list if isinstance(column, list) else column.type for column in filled}
         if self._objects is None and (list in kinds or (len(kinds) > 1 and self.typed)):
             self._objects = {name: place for place, name in enumerate(self._known.to_pylist())}
@@ -46,9 +46,9 @@ class Numbering:
             ]
         if not filled:
             return [np.empty(0, np.int32) for _ in columns]
-        if kinds == {pa.int64()} and (looked_up := self._from_table(columns)):
+        if kinds == {pa.int64()} and (looked_up := self._by_lookup(columns)):
             return looked_up
-        self._table = None
+        self._lookup = None
         if pa.string() in kinds and kernels.available():
             return self._by_kernel(columns)
         if len(kinds) > 1:
@@ -59,15 +59,15 @@ class Numbering:
         self._known = chunks[-1].dictionary
         return np.split(numbers, starts)[1:-1]
 
-    def _from_table(self, columns: Sequence[Column]) -> list[Array] | None:
+    def _by_lookup(self, columns: Sequence[Column]) -> list[Array] | None:
         """Names that count up from about 0 need no hashing."""
         values = [arrow.to_numpy(c) if len(c) else np.empty(0, np.int64) for c in columns]
         low, high = min(v.min(initial=0) for v in values), max(v.max(initial=0) for v in values)
         room = 4 * (len(self._known) + sum(map(len, values)))
-        if self._table is None or low < 0 or high > room:
+        if self._lookup is None or low < 0 or high > room:
             return None
-        extra = max(0, high + 1 - len(self._table))
-        table = self._table = np.pad(self._table, (0, extra), constant_values=-1)
+        extra = max(0, high + 1 - len(self._lookup))
+        table = self._lookup = np.pad(self._lookup, (0, extra), constant_values=-1)
         seen = np.zeros(len(table), bool)
         for names in values:
             seen[names] = True
@@ -76,10 +76,10 @@ class Numbering:
         self._known = arrow.from_numpy(np.append(arrow.to_numpy(self._known), new))
         return [table.take(names) for names in values]
 
-    def _by_kernel(self, columns: Sequence[Column]) -> list[Array]:
+    def _by_kernel(self, columns: Sequence[pa.Array]) -> list[Array]:
         known = [self._known.cast(pa.string())]
-        if self._texts is None:
-            self._texts = kernels.compiled("intern").Table()
+        if self._hash_table is None:
+            self._hash_table = kernels.compiled("intern").Table()
             self._number_texts(known[0])
         numbers = []
         for column in columns:
@@ -90,12 +90,10 @@ class Numbering:
         self._known = pa.concat_arrays(known)
         return numbers
 
-    def _number_texts(self, texts: Any) -> Any:
-        return (
-            self._texts.numbers(*arrow.raw_text(texts))
-            if len(texts)
-            else [np.empty(0, np.int32)] * 2
-        )
+    def _number_texts(self, texts: pa.Array) -> Sequence[Array]:
+        """Each text's number, and the rows of those that were new."""
+        empty = [np.empty(0, np.int32)] * 2
+        return self._hash_table.numbers(*arrow.raw_text(texts)) if len(texts) else empty
 
     def finish(self, may_retype: bool, note: Callable[[str], None]) -> tuple[Array, Array]:
         """The distinct nodes in order, and for each number by arrival its place among them."""
@@ -119,7 +117,7 @@ def _in_order(nodes: list[Node]) -> tuple[Array, Array]:
     return name_array(ordered), np.array([place[node] for node in nodes], np.int32)
 
 
-def _retyped(texts: Any, note: Callable[[str], None]) -> Any:
+def _retyped(texts: pa.Array, note: Callable[[str], None]) -> pa.Array:
     """The names as integers, if all are; and a note if only a few keep them from it."""
     if (integers := plain_integers(texts)) is not None:
         return integers

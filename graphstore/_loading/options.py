@@ -1,10 +1,9 @@
 """What a user may say about a load."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from graphstore._common.messages import quoted, suggestion
 from graphstore._formats.table import ReadOptions
 from graphstore.errors import UsageError
 
@@ -14,7 +13,7 @@ _NODE_TYPES = {"auto": None, "int": "int", "integer": "int", "text": "text", "st
 
 @dataclass
 class LoadOptions:
-    """The keywords of `GraphStore.load`. docs/loading.md explains each."""
+    """The keywords of `GraphStore.load`, which explains them."""
 
     directed: bool | None = None
     replace: bool = False
@@ -35,17 +34,14 @@ class LoadOptions:
     node_type: Any = None
     duplicates: str | None = None
     skip_bad_rows: bool = False
-    nodes: Any = None
+    nodes: object = None
     node_col: str | int | None = None
     keep: Sequence[str | int] = ()
     keep_all: bool = False
 
     @classmethod
-    def of(cls, keywords: dict[str, Any]) -> Self:
-        known = [field.name for field in fields(cls)]
-        for name in keywords.keys() - known:
-            raise UsageError(f"load has no option {quoted(name)}{suggestion(name, known)}")
-        return cls(**keywords)
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -1,8 +1,8 @@
 """The first pass of a load: every row is checked and staged, and nothing is written."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -10,19 +10,21 @@ import pyarrow.compute as pc
 
 from graphstore._common.messages import Progress, count, quoted
 from graphstore._formats import arrow
-from graphstore._formats.table import BadRow, Batch, Column, bad_line
+from graphstore._formats.table import BadRow, Batch, bad_line
 from graphstore._formats.text import vocabulary
 from graphstore._graphs.load_summary import LoadSummary
 from graphstore._kernels.arrays import Array, objects
-from graphstore._loading import columns as choice
-from graphstore._loading.attributes import Attributes, Values, as_plain
+from graphstore._loading import columns
+from graphstore._loading.attributes import Attributes, AttributeTypes, as_plain
 from graphstore._loading.inputs import Input
-from graphstore._loading.names import NameReader, packed, taken
+from graphstore._loading.names import NameReader, names_at
 from graphstore._loading.options import LoadOptions
-from graphstore._loading.staging import StagedRows, Staging, places_of
+from graphstore._loading.staging import StagingArea, locations_of
 from graphstore._loading.weights import WeightReader
 from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore.errors import LoadError
+
+_NamedCells: TypeAlias = Iterable[tuple[object, object]]
 
 MAX_LONE_NODES = 10_000_000  # Of those that a file only declares by their number.
 
@@ -43,30 +45,30 @@ class InputReader:
     rules: set[str] = field(default_factory=set)
     lacks_weights: bool = False
     doubtful_header: bool = False  # Of the first input.
-    skipped: list[list[Ticket]] = field(default_factory=list)  # Places and reasons.
-    node_data: list[tuple[int, Values]] = field(default_factory=list)
-    graph_data: Values = field(default_factory=dict)
+    skipped: list[list[Ticket]] = field(default_factory=list)  # Locations and reasons.
+    node_data: list[tuple[int, Attributes]] = field(default_factory=list)
+    graph_data: Attributes = field(default_factory=dict)
     weight_name: str | None = None  # Of the first input that names its weights.
-    edge_attributes: Attributes = field(default_factory=Attributes)
-    node_attributes: Attributes = field(default_factory=Attributes)
+    edge_attributes: AttributeTypes = field(default_factory=AttributeTypes)
+    node_attributes: AttributeTypes = field(default_factory=AttributeTypes)
 
     def __post_init__(self) -> None:
-        self.staging = Staging(self.spool)
+        self.staging = StagingArea(self.spool)
 
     def read_edges(self, given: Input) -> None:
         table, before = given.table, self.summary.rows
         self.inputs.append((given.name, given.label, table.unit))
         self.doubtful_header |= table.doubtful_header and len(self.inputs) == 1
-        columns = choice.choose(table, given.label, self.options)
-        if columns.weight is None and not self.options.unweighted:
+        chosen = columns.choose(table, given.label, self.options)
+        if chosen.weight is None and not self.options.unweighted:
             self.lacks_weights = True
         names = self._name_reader(given)
         weights = WeightReader(table, given.label, self.options.decimal)
-        for batch in given.batches(columns.wanted, self.progress):
-            self._stage(given, columns, batch, names, weights)
+        for batch in given.batches(chosen.wanted, self.progress):
+            self._stage(given, chosen, batch, names, weights)
         if self.summary.rows == before and table.format in ("sql", "text"):
             table.note("it holds no edges")
-        self._check_totals(given, columns, self.summary.rows - before)
+        self._check_totals(given, chosen, self.summary.rows - before)
         if table.numbered is not None:
             numbers = arrow.from_numpy(np.arange(1, table.numbered + 1))
             self.staging.add_nodes(names.read(numbers, "node")[0], table.typed)
@@ -75,23 +77,19 @@ class InputReader:
             batch = Batch({0: list(nodes)}, range(1, len(nodes) + 1))
             self._stage_nodes(given, batch, 0, [row.items() for row in values])
         self.graph_data |= as_plain(table.graph_data)
-        if self.weight_name is None and columns.weight is not None and table.named:
-            name = table.columns[columns.weight]
+        if self.weight_name is None and chosen.weight is not None and table.named:
+            name = table.columns[chosen.weight]
             self.weight_name = table.weight_name if name == "weight" else name
         self.rules.add(table.duplicates)
         if table.directed is not None:
             self.directions.add(table.directed)
-        self.summary.inputs.append(f"{given.described()}; {columns.described(table)}")
+        self.summary.inputs.append(f"{given.described()}; {chosen.described(table)}")
 
     def read_nodes(self, given: Input) -> None:
         table = given.table
         self.inputs.append((given.name, given.label, table.unit))
-        key = choice.choose_node(table, given.label, self.options.node_col)
-        kept = [
-            p
-            for p, name in enumerate(table.columns)
-            if p != key and not vocabulary.is_row_number(name)
-        ]
+        key = columns.choose_node(table, given.label, self.options.node_col)
+        kept = columns.other_columns(table, [key])
         self.staging.flush()
         known, matched = len(self.staging.numbering), False
         for batch in given.batches([key, *kept], self.progress):
@@ -118,69 +116,71 @@ class InputReader:
     def _stage(
         self,
         given: Input,
-        at: choice.Columns,
+        chosen: columns.ChosenColumns,
         batch: Batch,
         names: NameReader,
-        weigher: WeightReader,
+        weight_reader: WeightReader,
     ) -> None:
         size, table = len(batch.lines), given.table
-        sources, no_source = names.read(batch.columns[at.source], "source")
-        targets, no_target = names.read(batch.columns[at.target], "target")
+        sources, no_source = names.read(batch.columns[chosen.source], "source")
+        targets, no_target = names.read(batch.columns[chosen.target], "target")
         weights, no_weight = np.ones(size, np.int64), dict[int, str]()
-        if at.weight is not None:
-            weights, no_weight = weigher.read(batch.columns[at.weight])
+        if chosen.weight is not None:
+            weights, no_weight = weight_reader.read(batch.columns[chosen.weight])
         bad = no_weight | no_target | no_source
         self.summary.rows += size + len(batch.bad)
         mostly_weights = len(no_weight.keys() - no_source.keys() - no_target.keys()) > size / 2
-        flags = "`header=True`, " * table.doubtful_header + "`weight_col=` or `unweighted=True`"
-        self._reject(given, batch, bad, flags if mostly_weights else "")
-        data = None
-        if at.kept:
-            rows, see = _named_cells(given, batch, at.kept), self.edge_attributes.see
-            data = objects([see(row, table.typed, self._decimal_comma(given)) for row in rows])
-        lines = batch.lines
-        numbers = (
-            np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, int)
-        )
-        rest = [weights, places_of(len(self.inputs) - 1, numbers), self._two_way(given, at, batch)]
+        keywords = "`header=True`, " * table.doubtful_header + "`weight_col=` or `unweighted=True`"
+        self._reject(given, batch, bad, f"{keywords} may help" if mostly_weights else "")
+        rest = [weights, self._locations(batch.lines), self._two_way(given, chosen, batch)]
+        if chosen.kept:
+            rows, comma = _named_cells(given, batch, chosen.kept), self._decimal_comma(given)
+            data = [self.edge_attributes.see(row, table.typed, comma) for row in rows]
+            rest.append(objects(data))
         if bad:
             good = np.setdiff1d(np.arange(size), list(bad))
-            sources, targets = (_good_names(column, good) for column in (sources, targets))
-            rest, data = [column[good] for column in rest], None if data is None else data[good]
-        typed = table.typed and at.weight is not None
-        self.staging.weight_type.see(rest[0], typed)
-        self.staging.add(StagedRows(sources, targets, rest[0], rest[1], rest[2], data), table.typed)
+            sources, targets = names_at(sources, good), names_at(targets, good)
+            rest = [column[good] for column in rest]
+        self.staging.weight_type.see(rest[0], table.typed and chosen.weight is not None)
+        self.staging.add(sources, targets, rest, table.typed)
 
-    def _stage_nodes(self, given: Input, batch: Batch, key: int, rows: Sequence[Any]) -> Array:
+    def _stage_nodes(
+        self, given: Input, batch: Batch, key: int, rows: Sequence[_NamedCells]
+    ) -> Array:
         names, bad = self._name_reader(given).read(batch.columns[key], "node")
         self._reject(given, batch, bad)
         good = np.setdiff1d(np.arange(len(rows)), list(bad))
         typed, comma = given.table.typed, self._decimal_comma(given)
-        numbers = self.staging.add_nodes(_good_names(names, good), typed)
+        numbers = self.staging.add_nodes(names_at(names, good), typed)
         for number, row in zip(numbers.tolist(), good.tolist(), strict=True):
             if values := self.node_attributes.see(rows[row], typed, comma):
                 self.node_data.append((number, values))
         return numbers
 
+    def _locations(self, lines: Sequence[int]) -> Array:
+        """Of these lines in the input that is being read."""
+        numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else lines
+        return locations_of(len(self.inputs) - 1, np.asarray(numbers, int))
+
     def _decimal_comma(self, given: Input) -> bool:
         usual = "," if given.table.separator == "semicolon" else "."
         return (self.options.decimal or usual) == ","
 
-    def _two_way(self, given: Input, at: choice.Columns, batch: Batch) -> Array:
+    def _two_way(self, given: Input, chosen: columns.ChosenColumns, batch: Batch) -> Array:
         """Which rows stand for two arcs, should the graph be directed."""
         table, size = given.table, len(batch.lines)
         as_written = self.options.directed is not None and not table.mirrored
-        if at.direction is None:
+        if chosen.direction is None:
             return np.full(size, table.directed is False and not as_written)
-        cells = batch.columns[at.direction]
+        cells = batch.columns[chosen.direction]
         if isinstance(cells, list) or cells.type != pa.string() or cells.null_count:
             cells = arrow.from_texts(map(ascii, arrow.as_list(cells)))
-        pattern = f"(?i){'|'.join(choice.DIRECTIONS[1:])}"
+        pattern = f"(?i){'|'.join(columns.TWO_WAY)}"
         marks = arrow.to_numpy(pc.match_substring_regex(cells, pattern))
         self.directions.update((~np.unique(marks)).tolist())
         return marks & (not as_written)
 
-    def _reject(self, given: Input, batch: Batch, bad: dict[int, str], flags: str = "") -> None:
+    def _reject(self, given: Input, batch: Batch, bad: dict[int, str], remedy: str = "") -> None:
         if not (bad or batch.bad):
             return
         if not self.options.skip_bad_rows:
@@ -189,14 +189,14 @@ class InputReader:
         rows = sorted([*batch.bad, *rows])
         if not self.options.skip_bad_rows:
             error = bad_line(given.label, *rows[0], given.table.unit)
-            remedy = f"{flags} may help" if flags else "`skip_bad_rows=True` passes over such rows"
+            remedy = remedy or "`skip_bad_rows=True` passes over such rows"
             raise LoadError(f"{error}\nNothing was stored; {remedy}")
         self.summary.bad_rows += len(rows)
-        places = places_of(len(self.inputs) - 1, np.array([row.line for row in rows]))
+        locations = self._locations([row.line for row in rows])
         reasons = objects([f"bad row: {row.reason}: {quoted(row.text, 200)}" for row in rows])
-        self.skipped.append(self.spool.put([places, reasons]))
+        self.skipped.append(self.spool.put([locations, reasons]))
 
-    def _check_totals(self, given: Input, columns: choice.Columns, rows: int) -> None:
+    def _check_totals(self, given: Input, chosen: columns.ChosenColumns, rows: int) -> None:
         table, label = given.table, given.label
         declared = rows if table.declared_rows is None else table.declared_rows
         if rows < declared:
@@ -213,23 +213,18 @@ class InputReader:
             )
         late = sorted(table.late_columns)
         weight = vocabulary.named_column(late, vocabulary.WEIGHT_NAMES)
-        if weight is not None and columns.weight is None and not self.options.unweighted:
+        if weight is not None and chosen.weight is None and not self.options.unweighted:
             raise LoadError(
                 f"{label} has {quoted(late[weight])} only in later rows; "
                 "give every row one, or use `unweighted=True`"
             )
 
 
-def _named_cells(given: Input, batch: Batch, places: list[int]) -> list[Any]:
+def _named_cells(given: Input, batch: Batch, places: list[int]) -> list[_NamedCells]:
     names = [given.table.columns[place] for place in places]
-    columns = [arrow.as_list(batch.columns[place]) for place in places]
-    rows = zip(*columns, strict=True) if columns else [()] * len(batch.lines)
+    cells = [arrow.as_list(batch.columns[place]) for place in places]
+    rows = zip(*cells, strict=True) if cells else [()] * len(batch.lines)
     return [zip(names, row, strict=True) for row in rows]
-
-
-def _good_names(column: Column, rows: Array) -> Column:
-    kept = taken(column, rows)
-    return packed(kept) if isinstance(kept, list) else kept
 
 
 def _text_of(batch: Batch, row: int) -> str:

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 
 from graphstore._common.messages import quoted
 from graphstore._common.threads import cores, map_in_threads, prefetched
 from graphstore._kernels.arrays import Array
-from graphstore._loading.merging import Merger
+from graphstore._loading.attributes import Attributes
+from graphstore._loading.merging import EdgeMerger
 from graphstore._loading.reading import InputReader
 from graphstore._loading.staging import StagedRows, files_and_lines
-from graphstore._storage.bulk.spool import Buckets
+from graphstore._storage.bulk.spool import Buckets, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.attributes import as_json, from_json
@@ -25,20 +25,22 @@ _FIRST_EDGES = 5
 
 
 class StagedGraph:
-    """All that a `InputReader` staged. Call `sort_rows`, and then `write` under the write lock."""
+    """All that an `InputReader` staged. Call `sort_rows`, and then `write` under the write lock."""
 
     def __init__(self, reader: InputReader, name: str) -> None:
         self._reader, self._summary, staging = reader, reader.summary, reader.staging
         may_retype = not (reader.options.node_type or reader.stored_type)
-        names, self._place = staging.numbering.finish(may_retype, self._summary.add_note)
+        names, self._renumbered = staging.numbering.finish(may_retype, self._summary.add_note)
         self._nodes = nodes = NodeTable(names, name)
         self._summary.node_type = (
             "integers" if nodes.integers else "text" if nodes.all_text else "mixed"
         )
-        self._degrees = np.bincount(self._place, staging.degrees, len(nodes)).astype(np.int64)
+        self._degrees = np.bincount(self._renumbered, staging.degrees, len(nodes)).astype(np.int64)
         self._buckets = Buckets(self._degrees, reader.spool)
-        self._merger = Merger(nodes, self._summary, reader.inputs, reader.edge_attributes.finish)
-        self._loops: list[Any] = []
+        self._merger = EdgeMerger(
+            nodes, self._summary, reader.inputs, reader.edge_attributes.finish
+        )
+        self._loops: list[list[Ticket]] = []
 
     def sort_rows(self) -> None:
         def split(rows: StagedRows) -> dict[int, list[Array]]:
@@ -73,30 +75,29 @@ class StagedGraph:
         """The staged rows under their final numbers, without loops."""
         reader, summary, done = self._reader, self._summary, 0
         for rows in reader.staging.drain():
-            sources, targets = (self._place.take(end) for end in rows[:2])
+            sources, targets = (self._renumbered.take(end) for end in rows[:2])
             rows = rows._replace(sources=sources, targets=targets)
             if missing := _FIRST_EDGES - len(summary.first_edges):
                 ends = (self._nodes.nodes(end[:missing]) for end in rows[:2])
                 summary.first_edges += map(Edge, *ends, rows.weights[:missing].tolist())
             yield self._without_loops(rows)
-            done += len(rows.places)
+            done += len(rows.locations)
             reader.progress("Sorting", done, summary.rows)
 
     def write(self, db: Database, info: GraphInfo) -> GraphInfo:
         reader, summary = self._reader, self._summary
         writer = GraphWriter(db, info, self._nodes, [name for name, *_ in reader.inputs])
-        data: dict[int, dict[str, Any]] = {}
+        data: dict[int, Attributes] = {}
         for number, values in reader.node_data:
-            data.setdefault(self._place.item(number), {}).update(
-                reader.node_attributes.finish(values)
-            )
+            finished = reader.node_attributes.finish(values)
+            data.setdefault(self._renumbered.item(number), {}).update(finished)
         writer.add_nodes(data)
         for notes in self._skipped_rows():
             writer.add_notes(notes)
         rule = self._remember_origin(db, info)
         # An append asks the database as it merges, which only the thread with the lock may do.
         stored = writer.stored_edges if info.edges else None
-        batches: Any = self._merger.batches(self._buckets, stored, rule)
+        batches = self._merger.batches(self._buckets, stored, rule)
         with closing(batches if info.edges else prefetched(batches)) as merged:
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
@@ -117,17 +118,17 @@ class StagedGraph:
             return rows
         nodes, weights = rows.sources[loops], rows.weights[loops]
         self._summary.loops += len(nodes)
-        self._loops.append(self._reader.spool.put([rows.places[loops], nodes, weights]))
+        self._loops.append(self._reader.spool.put([rows.locations[loops], nodes, weights]))
         warning = "a negative loop is a negative cycle, but like every loop it was skipped"
         if (weights < 0).any() and not any(warning in note for note in self._summary.notes):
             self._summary.add_note(
                 f"{warning}: see {quoted(self._nodes.node(nodes[weights.argmin()]))}"
             )
-        return StagedRows(*(None if column is None else column[~loops] for column in rows))  # type: ignore[arg-type]
+        return StagedRows(*(column[~loops] for column in rows if column is not None))
 
     def _oriented(self, rows: StagedRows) -> list[Array]:
         sources, targets = rows[:2]
-        rest = [rows.weights, rows.places, *([] if rows.data is None else [rows.data])]
+        rest = [rows.weights, rows.locations, *([] if rows.data is None else [rows.data])]
         if not self._summary.directed:
             return [np.minimum(sources, targets), np.maximum(sources, targets), *rest]
         if not rows.two_way.any():
@@ -140,9 +141,9 @@ class StagedGraph:
 
     def _skipped_rows(self) -> Iterator[LoadNotes]:
         spool = self._reader.spool
-        for places, reasons in map(spool.get, self._reader.skipped):
-            nothing = np.full(len(places), None)
-            yield LoadNotes(*files_and_lines(places), reasons, nothing, nothing, nothing)
-        for places, nodes, weights in map(spool.get, self._loops):
-            names, reasons = self._nodes.stored[nodes], np.full(len(places), "loop", object)
-            yield LoadNotes(*files_and_lines(places), reasons, names, names, weights)
+        for locations, reasons in map(spool.get, self._reader.skipped):
+            nothing = np.full(len(locations), None)
+            yield LoadNotes(*files_and_lines(locations), reasons, nothing, nothing, nothing)
+        for locations, nodes, weights in map(spool.get, self._loops):
+            names, reasons = self._nodes.stored[nodes], np.full(len(locations), "loop", object)
+            yield LoadNotes(*files_and_lines(locations), reasons, names, names, weights)

@@ -2,7 +2,6 @@
 
 import re
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -40,7 +39,9 @@ class WeightReader:
         """The weights as int64, float64 or objects, and what is wrong with each bad row."""
         if self._mark is None and self._table.separator == "semicolon":
             self._suspect_thousands(arrow.as_list(column[:300]))
-        quick = None if isinstance(column, list) or column.null_count else self._quickly(column)
+        quick = (
+            None if isinstance(column, list) or column.null_count else self._read_in_bulk(column)
+        )
         if quick is not None:
             return quick, {}
         cells = arrow.as_list(column)
@@ -58,7 +59,7 @@ class WeightReader:
             return objects(values), bad
         return np.array(values, np.float64 if float in kinds else np.int64), bad
 
-    def _quickly(self, column: Any) -> Array | None:
+    def _read_in_bulk(self, column: pa.Array) -> Array | None:
         kind = column.type
         try:
             if pa.types.is_integer(kind):
@@ -70,7 +71,7 @@ class WeightReader:
         except pa.ArrowInvalid:
             return None
 
-    def _from_text(self, column: Any) -> Array | None:
+    def _from_text(self, column: pa.Array) -> Array | None:
         ends, data = arrow.raw_text(column)
         text = data[ends[0] : ends[-1]].tobytes()
         point, comma = b"." in text, b"," in text
@@ -87,18 +88,18 @@ class WeightReader:
         self._mark = "." if point else self._mark
         return values
 
-    def _suspect_thousands(self, cells: list[Any]) -> None:
-        marked = [cell for cell in cells if "." in cell or "," in cell]
+    def _suspect_thousands(self, cells: list[object]) -> None:
+        marked = _cells_with_a_mark(cells)
         if marked and all("." in cell and _EITHER_WAY.fullmatch(cell) for cell in marked):
             self._table.note(
                 f"the point in {quoted(marked[0])} is read as marking decimals; "
                 "with `decimal=','` it parts thousands"
             )
 
-    def _settle_mark(self, cells: list[Any]) -> None:
+    def _settle_mark(self, cells: list[object]) -> None:
         if self._mark:
             return
-        marked = [c.strip() for c in cells if isinstance(c, str) and ("," in c or "." in c)]
+        marked = [cell.strip() for cell in _cells_with_a_mark(cells)]
         fits = [[mark for mark in ".," if _NUMBERS[mark].fullmatch(cell)] for cell in marked]
         votes = [marks[0] for marks in fits if len(marks) == 1]
         unclear = next((c for c in marked if "," in c and _EITHER_WAY.fullmatch(c)), None)
@@ -114,7 +115,7 @@ class WeightReader:
         if self._mark == ",":
             self._table.note("weights are read with a decimal comma; `decimal='.'` overrides that")
 
-    def _value(self, cell: Any) -> Weight:
+    def _value(self, cell: object) -> Weight:
         if isinstance(cell, Decimal):
             return as_weight(int(cell) if cell.as_tuple().exponent == 0 else float(cell))
         if cell is None or (isinstance(cell, str) and not cell.strip()):
@@ -132,7 +133,11 @@ class WeightReader:
         return as_weight(int(text) if text.lstrip("+-").isdigit() else float(text))
 
 
-class CommonType:
+def _cells_with_a_mark(cells: list[object]) -> list[str]:
+    return [cell for cell in cells if isinstance(cell, str) and ("," in cell or "." in cell)]
+
+
+class CommonWeightType:
     """The one type for all of a load's weights.
 
     One decimal in text makes them all floats, unless that would round an integer. Numbers that

@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 
 from graphstore._common.values import Node
 from graphstore._plotting.scene import Scene
+from graphstore._problems.framework.drawing import BLUE, RED
 
-INK, FAINT, BLUE, RED = "#22272e", "#c5cad1", "#0b5fa5", "#d1361f"
+INK, FAINT = "#22272e", "#c5cad1"
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _GROUPS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"]
@@ -20,6 +21,8 @@ _MOST_ARROWS = 200
 
 
 class Canvas:
+    """The `drawing.Picture` that problems draw on."""
+
     def __init__(self, axes: Any, scene: Scene) -> None:
         self._axes, self._scene = axes, scene
         self._scale = float(np.clip(16 / max(len(scene.nodes), 1) ** 0.5, 0.12, 2))
@@ -48,7 +51,6 @@ class Canvas:
         width: float = 2.2,
         arrows: bool = False,
     ) -> None:
-        """Lay edges over the graph. A third item in a pair is its share of `width`."""
         place = self._scene.place
         drawn = [pair for pair in pairs if pair[0] in place and pair[1] in place]
         ends = np.array([(place[pair[0]], place[pair[1]]) for pair in drawn], int).reshape(-1, 2)
@@ -59,7 +61,6 @@ class Canvas:
         self._legend.insert(0, Line2D([], [], color=colour, linewidth=2.2, label=title))
 
     def shades(self, values: Mapping[Node, float], title: str) -> None:
-        """Colour nodes by a number."""
         drawn = {node: value for node, value in values.items() if node in self}
         dots = self._dots(drawn, c=[float(value) for value in drawn.values()], cmap="viridis")
         self._axes.figure.colorbar(dots, ax=self._axes, label=title, shrink=0.6, pad=0.01)
@@ -67,7 +68,6 @@ class Canvas:
             self._key("white", "not reached")
 
     def groups(self, names: Mapping[Node, str]) -> None:
-        """Colour nodes by their group's name. The smallest groups share one colour."""
         sizes = Counter(name for node, name in names.items() if node in self)
         colours = dict(zip((name for name, _ in sizes.most_common()), _GROUPS, strict=False))
         for name, colour in colours.items():
@@ -78,7 +78,6 @@ class Canvas:
         self._dots(drawn, c=[colours.get(names[node], "#8a9099") for node in drawn] or None)
 
     def mark(self, nodes: Iterable[Node]) -> None:
-        """Ring these nodes, and name them before any others."""
         places = [self._scene.place[node] for node in nodes if node in self]
         self._named += places
         at, size = self._scene.positions[places].T, 70 * max(self._scale, 1) ** 2

@@ -1,1 +1,4 @@
-"""From a name and its arguments to rows: the catalogue, the solvers and the certificates."""
+"""What can be run. Each module holds a family of problems, and `catalogue` finds them all.
+
+A module lists its problems as `PROBLEMS`, and gives its place in the catalogue as `CHAPTER`.
+"""

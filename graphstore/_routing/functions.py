@@ -6,10 +6,11 @@ import sqlite3
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 from graphstore._common.messages import logger
-from graphstore._common.values import NodeText
+from graphstore._common.values import Node, NodeText, SqlValue
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded, to_json
 from graphstore.errors import NodeNotFoundError, NotAStoreError
@@ -17,21 +18,40 @@ from graphstore.errors import NodeNotFoundError, NotAStoreError
 if TYPE_CHECKING:
     from graphstore._routing.router import Router
 
+T = TypeVar("T")
+
 
 class Functions:
     """The functions of one connection. `last_error` is what the latest failed call raised."""
 
-    def __init__(self, db: Database) -> None:
-        self._db = db
+    def __init__(self, db: Database, logs_errors: bool = False) -> None:
+        self._db, self._logs_errors = db, logs_errors
         self._routers: dict[str, Router] = {}
         self.last_error: BaseException | None = None
 
-    def _distance(self, graph: str, source: Any, target: Any) -> Any:
+    def distance(self, graph: str, source: SqlValue, target: SqlValue) -> SqlValue:
         return _asked(self._router(graph).distance, source, target)
 
-    def _path(self, graph: str, source: Any, target: Any) -> str | None:
+    def path(self, graph: str, source: SqlValue, target: SqlValue) -> SqlValue:
         path = _asked(self._router(graph).path, source, target)
         return None if path is None else json.dumps(to_json(path), separators=(",", ":"))
+
+    def call(self, name: str, *arguments: SqlValue) -> SqlValue:
+        """What SQLite calls. The driver hides a function's error, so it is kept."""
+        if None in arguments:
+            return None
+        caller = self._db.connection
+        text_factory, caller.text_factory = caller.text_factory, str
+        try:
+            answer: SqlValue = getattr(self, name)(*arguments)
+            return answer
+        except BaseException as error:
+            self.last_error = self._db.function_error = _without_frames(error)
+            if self._logs_errors:
+                logger.error("%s", str(error))
+            raise
+        finally:
+            caller.text_factory = text_factory
 
     def _router(self, graph: str) -> "Router":
         if graph not in self._routers:
@@ -44,7 +64,7 @@ class Functions:
         return self._routers[graph]
 
 
-def _asked(question: Callable[[Any, Any], Any], source: Any, target: Any) -> Any:
+def _asked(question: Callable[[Node, Node], T], source: SqlValue, target: SqlValue) -> T:
     """A user's column may hold 7 where the graph has "7", or the other way round."""
     try:
         return question(decoded(source), decoded(target))
@@ -66,34 +86,16 @@ def _without_frames(error: BaseException) -> BaseException:
     return bare
 
 
-def _install(connection: sqlite3.Connection, functions: Functions, loud: bool) -> None:
-    def function(method: Callable[..., Any]) -> Callable[..., Any]:
-        def call(graph: Any, source: Any, target: Any) -> Any:
-            if graph is None or source is None or target is None:
-                return None
-            caller = functions._db.connection
-            text_factory, caller.text_factory = caller.text_factory, str
-            try:
-                return method(functions, graph, source, target)
-            except BaseException as error:
-                functions.last_error = functions._db.function_error = _without_frames(error)
-                if loud:
-                    logger.error("%s", str(error))
-                raise
-            finally:
-                caller.text_factory = text_factory
-
-        return call
-
-    connection.create_function("gs_distance", 3, function(Functions._distance))
-    connection.create_function("gs_path", 3, function(Functions._path))
+def _install(connection: sqlite3.Connection, functions: Functions) -> None:
+    for name in ("distance", "path"):
+        connection.create_function(f"gs_{name}", 3, partial(Functions.call, functions, name))
 
 
 def for_store(db: Database) -> Functions:
     """Give each connection of `db` the functions, for as long as the returned object lives."""
     functions = Functions(db)
     weak = weakref.proxy(functions)  # The collector cannot see a cycle that runs through SQLite.
-    db.on_connect = lambda connection: _install(connection, weak, loud=False)
+    db.on_connect = lambda connection: _install(connection, weak)
     return functions
 
 
@@ -103,6 +105,6 @@ def register(connection: sqlite3.Connection) -> Functions:
     Python's `sqlite3` reports every failure of a function in the same words. The cause is logged,
     and kept as `last_error` on the object returned.
     """
-    functions = Functions(Database.borrow(connection))
-    _install(connection, functions, loud=True)
+    functions = Functions(Database.borrow(connection), logs_errors=True)
+    _install(connection, functions)
     return functions

@@ -12,7 +12,7 @@ from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.snapshots import caches, routing_index, snapshots
 from graphstore._storage.snapshots.snapshots import Snapshot
-from graphstore._storage.sqlite_graph import SQLiteGraph
+from graphstore._storage.sqlite_graph import stored_graph
 from graphstore.algorithms._weights import refuse_negative
 
 
@@ -23,7 +23,7 @@ def build(db: Database, graph: str, progress: Progress) -> IndexSummary:
         raise errors.MissingDependencyError(kernels.MISSING)
     with db.reading():
         info = registry.named(db, graph)
-        refuse_negative(SQLiteGraph._stored(db, info), "a routing index cannot hold it")
+        refuse_negative(stored_graph(db, info), "a routing index cannot hold it")
         snapshot = snapshots.read(db, info)
     if not snapshot.suits_routing:
         raise errors.WeightOverflowError("these weights are too large for a routing index")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import nullcontext
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,8 @@ from graphstore._common.values import Node, Weight
 from graphstore._kernels.arrays import Array, Distances
 from graphstore._kernels.hierarchy import Hierarchy
 from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
-from graphstore._problems.framework.solver import translating_kernel_errors
 from graphstore._routing import index
-from graphstore._routing.searches import AnySearch
+from graphstore._routing.searches import AnySearch, translating_kernel_errors
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.snapshots import snapshots
@@ -134,7 +133,7 @@ class Router:
             return search.distances(starts[batch], ends[batch])
 
         batches = [order[start : start + size] for start in range(0, len(order), size)]
-        answers: Any = np.empty(len(order), object)
+        answers = np.empty(len(order), object)
         with translating_kernel_errors(revision.nodes):
             solved = map_in_threads(solve, batches, workers if len(batches) > 1 else 1)
             for batch, (distances, found) in zip(batches, solved, strict=True):

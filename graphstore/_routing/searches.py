@@ -1,6 +1,7 @@
 """The textbook classes behind the interface of the compiled searchers, `paths.TreeSearch`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -8,11 +9,15 @@ import numpy as np
 
 from graphstore import _kernels as kernels
 from graphstore import algorithms
-from graphstore._common.values import Node, Weight
+from graphstore._common.values import Node, Weight, overflow_error
 from graphstore._kernels import paths
-from graphstore._kernels.arrays import NO_PARENT, Array, Distances, objects, tree_rows
+from graphstore._kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, objects, tree_rows
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore._storage.snapshots.snapshots import Snapshot
+from graphstore.algorithms._bipartite import not_bipartite
+from graphstore.algorithms._dag import not_acyclic
+from graphstore.algorithms._weights import negative_cycle
+from graphstore.errors import GraphStoreError
 from graphstore.graphs import ReadableGraph
 
 
@@ -43,19 +48,23 @@ def tree_in(nodes: NodeTable, source: int, instance: Any, floats: bool) -> Dista
 
 
 class ClassSearch:
-    def __init__(self, cls: Any, graph: ReadableGraph, nodes: NodeTable, floats: bool) -> None:
-        self._class, self._graph, self._nodes, self._floats = cls, graph, nodes, floats
+    def __init__(
+        self, textbook: type, graph: ReadableGraph, nodes: NodeTable, floats: bool
+    ) -> None:
+        self._textbook, self._graph, self._nodes, self._floats = textbook, graph, nodes, floats
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
-        instance, names = self._class(self._graph), self._nodes.nodes(sources)
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
+        instance, names = self._textbook(self._graph), self._nodes.nodes(sources)
         limits = []
-        if isinstance(instance, algorithms.Dijkstra | algorithms.BFS):
+        if hasattr(instance, "cutoff"):  # It can stop early.
             single = wanted is not None and len(wanted) == 1
             limits = [self._nodes.nodes(wanted)[0] if single else None, cutoff]
         if len(names) == 1:
             instance.run(*names, *limits)
         else:
-            instance._run(names, *limits)
+            instance.run_from_many(names, *limits)
         return tree_in(self._nodes, sources[0], instance, self._floats)
 
 
@@ -63,12 +72,18 @@ class AnySearch:
     """Right for any snapshot: by a kernel where one can answer, and otherwise by a class."""
 
     def __init__(self, snapshot: Snapshot, by_hops: bool = False) -> None:
-        self._snapshot = snapshot
-        signed = "BellmanFord" if snapshot.info.negative else "Dijkstra"
-        self._kernel_name, self._class_name = ("BreadthFirst", "BFS") if by_hops else [signed] * 2
-        self._compiled = snapshot.suits_kernels
+        self._snapshot, self._compiled = snapshot, snapshot.suits_kernels
+        self._ways: tuple[Callable[[ArrayGraph], paths.TreeSearch], type]
+        if by_hops:
+            self._ways = paths.BreadthFirstKernel, algorithms.BFS
+        elif snapshot.info.negative:
+            self._ways = paths.BellmanFordKernel, algorithms.BellmanFord
+        else:
+            self._ways = paths.DijkstraKernel, algorithms.Dijkstra
 
-    def tree(self, sources: Array, cutoff: Any = None, wanted: Array | None = None) -> Distances:
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
         if self._compiled:
             try:
                 return self._kernel.tree(sources, cutoff, wanted)
@@ -78,12 +93,21 @@ class AnySearch:
 
     @cached_property
     def _kernel(self) -> paths.TreeSearch:
-        search: paths.TreeSearch = getattr(paths, f"{self._kernel_name}Kernel")(
-            self._snapshot.arrays
-        )
-        return search
+        return self._ways[0](self._snapshot.arrays)
 
     @cached_property
     def _class(self) -> ClassSearch:
-        snapshot, cls = self._snapshot, getattr(algorithms, self._class_name)
-        return ClassSearch(cls, snapshot.as_graph(), snapshot.nodes, bool(snapshot.info.floats))
+        snapshot, floats = self._snapshot, bool(self._snapshot.info.floats)
+        return ClassSearch(self._ways[1], snapshot.as_graph(), snapshot.nodes, floats)
+
+
+@contextmanager
+def translating_kernel_errors(nodes: NodeTable) -> Iterator[None]:
+    """Raise what stops a kernel as the error that the class would raise."""
+    try:
+        yield
+    except kernels.CycleFound as found:
+        errors = {kernels.NegativeCycleFound: negative_cycle, kernels.OddCycleFound: not_bipartite}
+        raise errors.get(type(found), not_acyclic)(nodes.nodes(found.args[0])) from None
+    except OverflowError as error:
+        raise error if isinstance(error, GraphStoreError) else overflow_error() from None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from graphstore._common.messages import count
+from graphstore._kernels.hierarchy import is_deep
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,6 @@ class IndexSummary:
     seconds: float
 
     def __str__(self) -> str:
-        from graphstore._kernels.hierarchy import is_deep
-
         text = (
             f"Indexed {self.graph!r} in {self.seconds:.2f} s: {self.contracted:,} of "
             f"{count(self.nodes, 'node')} contracted, {count(self.shortcuts, 'shortcut')}"

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import replace
 
 from graphstore._common.files import new_file
 from graphstore._common.values import FilePath
 from graphstore._formats.writers import parquet_writer
+from graphstore._problems import catalogue
+from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.request import Request
-from graphstore._problems.framework.solver import Execution, Job
 from graphstore._runs import running
 from graphstore._storage.connection.database import Database
 from graphstore._storage.results.result_writer import ResultRows
@@ -19,12 +21,12 @@ def write(
     db: Database, graph: str, request: Request, execution: Execution, folder: FilePath
 ) -> int:
     """Write each batch as it comes, and return the number of rows."""
-    if request.problem.views != (DISTANCES,):
+    if catalogue.problem_of(request.name).views != (DISTANCES,):
         raise UsageError(
             "`store.run_to_parquet()` takes a table of distances; "
             f"store {request.name} and export it"
         )
-    execution.limit_rows = False
+    execution = replace(execution, limit_rows=False)
     with new_file(folder, replace=False) as partial:
 
         def consume(job: Job, batches: Iterable[ResultRows]) -> int:

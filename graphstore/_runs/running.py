@@ -5,20 +5,22 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import Any, Self, TypeVar
 
 from graphstore import _kernels as kernels
 from graphstore._common.messages import logger
 from graphstore._problems import catalogue
 from graphstore._problems.framework import limits
+from graphstore._problems.framework.distance_solver import DistanceSolver
+from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.request import Request
-from graphstore._problems.framework.solver import Execution, Job, Solver, translating_kernel_errors
+from graphstore._problems.framework.solver import Algorithm, Solver
 from graphstore._routing import index
+from graphstore._routing.searches import translating_kernel_errors
 from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.results.result_writer import ResultHeading, ResultRows
-from graphstore._storage.results.results import DISTANCES
 from graphstore.errors import MissingDependencyError, UsageError
 
 T = TypeVar("T")
@@ -42,28 +44,33 @@ class SpooledRows:
         for rows, tickets in self._batches:
             yield rows._replace(columns=tuple(self._spool.get(tickets)))
 
+    def of_view(self, view: str) -> Iterator[ResultRows]:
+        return (rows for rows in self if rows.view == view)
+
 
 @dataclass
 class Solution:
+    """What a run found, ready to be stored."""
+
     job: Job
     heading: ResultHeading
     rows: SpooledRows
 
     @classmethod
-    def of(cls, solver: Solver, engine: str, rows: SpooledRows, seconds: float) -> "Solution":
-        job = solver.job
+    def of(cls, solver: Solver[Any], engine: str, rows: SpooledRows, seconds: float) -> Self:
+        job, problem = solver.job, catalogue.problem_of(solver.job.request.name)
         request = job.request.resolved(job.nodes, job.numbers)
-        what = request.problem.name, solver.ran, engine, request.parameters(), solver.value
-        return cls(job, ResultHeading(*what, rows.size, seconds, request.stored()), rows)
+        what = problem.name, solver.ran, engine, request.parameters(), solver.value, rows.size
+        heading = ResultHeading(*what, seconds, request.stored(), " ".join(problem.views))
+        return cls(job, heading, rows)
 
 
 @contextmanager
 def solved(db: Database, graph: str, request: Request, execution: Execution) -> Iterator[Solution]:
     started = time.perf_counter()
     with Spool(_MEMORY) as spool:
-        solver, engine, rows = solve(
-            db, graph, request, execution, partial(SpooledRows, spool=spool)
-        )
+        consume = partial(SpooledRows, spool=spool)
+        solver, engine, rows = solve(db, graph, request, execution, consume)
         yield Solution.of(solver, engine, rows, time.perf_counter() - started)
 
 
@@ -74,46 +81,44 @@ def solve(
     execution: Execution,
     consume: Callable[[Job, Iterable[ResultRows]], T],
     by_class: bool = False,
-) -> tuple[Solver, str, T]:
+) -> tuple[Solver[Any], str, T]:
     """The solver, the engine that ran, and what `consume` made of the rows.
 
     `request` is checked, and its lists are read. `by_class`: a kernel could not answer exactly.
     """
+    problem = catalogue.problem_of(request.name)
     with db.reading():
         job = Job(db, registry.named(db, graph), request, execution)
-        solver: Solver = catalogue.imported(request.problem.solver)(job)
-        compiled = not by_class and _uses_kernel(solver)
-        if execution.cluster is not None and not (
-            compiled and request.problem.views[0] == DISTANCES
-        ):
+        algorithm = problem.algorithm_for(job)
+        compiled = not by_class and _uses_kernel(job, algorithm)
+        solver = problem.solver(job, algorithm)
+        if execution.cluster is not None and not (compiled and isinstance(solver, DistanceSolver)):
             raise UsageError("a cluster runs tables of distances, with the compiled engine only")
-        job.numbers  # noqa: B018  (A missing node is the first thing to report.)
-        limits.refuse_slow(job, solver.algorithm, compiled)
+        job.read(with_edges=compiled)
+        limits.refuse_slow(job, algorithm, compiled)
         solver.prepare(compiled)
-        execution.progress(f"Running {solver.algorithm.name}", 0, None)
+        execution.progress(f"Running {algorithm.name}", 0, None)
         if not compiled:
-            return solver, "reference", consume(job, solver.reference())
+            return solver, "reference", consume(job, solver.rows(solver.by_class()))
     index.save_if_easy(db, job.snapshot)
     try:
         with translating_kernel_errors(job.nodes), ExitStack() as stack:
-            batches = solver.compiled()
-            if isinstance(batches, Generator):
-                stack.enter_context(closing(batches))
-            return solver, "compiled", consume(job, batches)
+            answer = solver.by_kernel()
+            if isinstance(answer, Generator):  # It may have threads or a cluster to stop.
+                stack.enter_context(closing(answer))
+            return solver, "compiled", consume(job, solver.rows(answer))
     except kernels.OutOfRange as why:
         _fall_back(request, str(why))
     return solve(db, graph, request, execution, consume, by_class=True)
 
 
-def _uses_kernel(solver: Solver) -> bool:
-    job, engine = solver.job, solver.job.request.engine
+def _uses_kernel(job: Job, algorithm: Algorithm) -> bool:
+    engine = job.request.engine
     if engine == "reference":
         return False
-    if not solver.algorithm.has_kernel:
+    if algorithm.kernel is None:
         if engine == "compiled":
-            raise UsageError(
-                f"{solver.algorithm.name} has no kernel; leave out `engine='compiled'`"
-            )
+            raise UsageError(f"{algorithm.name} has no kernel; leave out `engine='compiled'`")
         return False
     if not kernels.available():
         if engine == "compiled":

@@ -5,91 +5,79 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from graphstore import algorithms
 from graphstore._common.messages import quoted
 from graphstore._problems import catalogue
-from graphstore._problems.framework.evidence import TOLERANCE, Evidence
+from graphstore._problems.framework.evidence import Evidence
+from graphstore._problems.framework.job import Execution, Job
+from graphstore._problems.framework.options import SOURCES
 from graphstore._problems.framework.request import Request
-from graphstore._problems.framework.solver import Execution, Job
+from graphstore._runs.arguments import checked_request
 from graphstore._runs.running import Solution, SpooledRows
+from graphstore._runs.verifying import refusing
 from graphstore._storage.bulk.spool import Spool
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
-from graphstore.algorithms._views import arcs
 from graphstore.errors import InvalidTypeError, UsageError, VerificationError
 
-# An object has not run while the first of these that it has is empty.
-_RESULTS = ("distance", "mst", "component", "sorted_nodes", "reachable", "mate")
+_NAME_OF_CLASS = {
+    textbook: algorithm.name
+    for problem in catalogue.PROBLEMS.values()
+    for algorithm in problem.algorithms
+    for textbook in (algorithm.textbook, *algorithm.variants)
+}
+
+
+def name_for(instance: object) -> str:
+    """What `run` calls this object's algorithm, or else its problem."""
+    return _our_name(instance) or _foreign_problem(instance)
+
+
+def _request_of(name: str, instance: Any) -> Request:
+    """The run that would give what this object holds."""
+    problem, title = catalogue.problem_of(name), type(instance).__name__
+    options = {o.name: getattr(instance, o.name, None) for o in (*problem.needs, *problem.takes)}
+    if getattr(instance, "source", None) is not None and SOURCES.name in options:
+        options[SOURCES.name] = [instance.source]
+    elif SOURCES in problem.needs:
+        raise UsageError(f"call run() on this {title}, with a source, before saving it")
+    return checked_request(name, options)
 
 
 @contextmanager
-def verified(db: Database, graph: str, instance: Any) -> Iterator[Solution]:
+def verified(db: Database, graph: str, name: str, instance: Any) -> Iterator[Solution]:
     started, title = time.perf_counter(), type(instance).__name__
-    name, ours = catalogue_name(instance)
+    problem, request = catalogue.problem_of(name), _request_of(name, instance)
     with Spool() as spool:
         with db.reading():
-            info = registry.named(db, graph)
-            request = _request(name, instance, info.nodes)
-            job = Job(db, info, request, Execution(limit_rows=False))
-            job.snapshot  # noqa: B018  (Read first, it brings the nodes with it.)
-            solver = catalogue.imported(request.problem.solver)(job)
-            foreign_table = request.problem.name == "apsp" and not ours
+            job = Job(db, registry.named(db, graph), request, Execution(limit_rows=False))
+            found = getattr(instance, "distance", getattr(instance, problem.answer or "", True))
+            if job.info.nodes and not found:
+                raise UsageError(f"call run() on this {title} before saving it")
+            solver = problem.solver(job, problem.algorithm_for(job))
             try:
-                found = solver.rows_of(_trees(instance)) if foreign_table else solver.read(instance)
-                rows = SpooledRows(job, found, spool)
+                job.read(with_edges=True)
+                rows = SpooledRows(job, solver.rows(solver.read(instance)), spool)
             except KeyError as node:
                 raise VerificationError(
                     f"this {title} did not run on graph {quoted(graph)} as it is now: {node}"
                 ) from None
-            evidence = Evidence(job, solver.value, lambda view: (r for r in rows if r.view == view))
-            evidence.check(f"this {title}")
-        solver.ran = name if ours else f"{type(instance).__module__.partition('.')[0]}.{title}"
+            with refusing(f"this {title}", graph):
+                problem.certify(Evidence(job, solver.value, rows.of_view))
+        library = type(instance).__module__.partition(".")[0]
+        solver.ran = _our_name(instance) or f"{library}.{title}"
         yield Solution.of(solver, "reference", rows, time.perf_counter() - started)
 
 
-def catalogue_name(instance: Any) -> tuple[str, bool]:
-    """The name under which the object's result is read, and whether its class is one of ours."""
-    known = {entry.textbook_class: entry.name for entry in catalogue.ALGORITHMS.values()}
-    known[algorithms.FloydWarshall] = "floyd-warshall"
-    for cls in type(instance).__mro__:
-        if cls in known:
-            return known[cls], True
+def _our_name(instance: object) -> str | None:
+    return next(filter(None, map(_NAME_OF_CLASS.get, type(instance).__mro__)), None)
+
+
+def _foreign_problem(instance: object) -> str:
     if hasattr(instance, "mst"):
-        return "mst", False
+        return "mst"
     if hasattr(instance, "distance"):
-        return "sssp" if hasattr(instance, "source") else "apsp", False
+        return "sssp" if hasattr(instance, "source") else "apsp"
     raise InvalidTypeError(
         f"cannot save a {type(instance).__name__}: give an object from graphstore.algorithms, "
         "or one of graphtheory's for spanning trees or shortest paths"
     )
-
-
-def _request(name: str, instance: Any, nodes: int) -> Request:
-    title, problem = type(instance).__name__, catalogue.problem_of(name)
-    if "sources" not in problem.needs:
-        found = next((getattr(instance, a) for a in _RESULTS if hasattr(instance, a)), True)
-        if nodes and not found:
-            raise UsageError(f"call run() on this {title} before saving it")
-        return Request(name)
-    if instance.source is None:
-        raise UsageError(f"call run() on this {title}, with a source, before saving it")
-    target, cutoff = getattr(instance, "_limits", (getattr(instance, "target", None), None))
-    return Request(name, [instance.source], target, cutoff=cutoff).checked()
-
-
-def _trees(instance: Any) -> Iterator[tuple[Any, Any, Any]]:
-    """A table that has no parents gets them from a search along its tight edges."""
-    outedges: dict[Any, list[Any]] = {node: [] for node in instance.distance}
-    for edge in arcs(instance.graph):
-        outedges[edge.source].append(edge)
-    heaviest = max((abs(e.weight) for edges in outedges.values() for e in edges), default=0)
-    for source, row in instance.distance.items():
-        parent, queue = {source: None}, [source]
-        for node in queue:
-            for edge in outedges[node]:
-                gap = abs(row[node] + edge.weight - row[edge.target])
-                scale = abs(row[node]) + (heaviest if gap else 0)
-                if edge.target not in parent and gap <= TOLERANCE * scale * (type(gap) is float):
-                    parent[edge.target] = node
-                    queue.append(edge.target)
-        yield source, row, dict.fromkeys(row) | parent

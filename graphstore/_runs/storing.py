@@ -4,13 +4,16 @@ import re
 
 from graphstore._common.messages import Progress, logger, quoted
 from graphstore._common.threads import cores
+from graphstore._problems.framework.job import Execution, Job
+from graphstore._problems.framework.options import PAIRS_QUERY
 from graphstore._problems.framework.request import Request
-from graphstore._problems.framework.solver import Execution, Job
+from graphstore._runs.arguments import with_lists_read
 from graphstore._runs.running import Solution, solved
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.results import result_writer, results
 from graphstore._storage.results.results import ResultInfo
+from graphstore._storage.results.stored_result import StoredResult
 from graphstore.errors import GraphStoreError
 
 
@@ -23,50 +26,53 @@ def refuse_unstorable(db: Database, name: str | None, replace: bool) -> None:
             results.refuse_taken(db, name)
 
 
-def store(work: Solution, name: str | None, replace: bool) -> ResultInfo:
+def store(solution: Solution, name: str | None, replace: bool) -> StoredResult:
     """The result bears the revision that was read, so it is stale if the graph has moved on."""
-    db, info = work.job.db, work.job.info
+    db, info = solution.job.db, solution.job.info
     with db.writing():
         registry.current(db, info)
-        stem = _default_name(work.job)
+        stem = _default_name(solution.job)
         name = name or (stem if replace else results.unused_name(db, stem))
         if replace and (old := results.find(db, name)):
             results.delete(db, old)
         results.refuse_taken(db, name)
-        stored = _write(db, name, work)
+        stored = _write(db, name, solution)
     if stored.stale:
         logger.warning("graph %s changed during the run, so the result is stale", quoted(info.name))
-    return stored
+    return StoredResult(db, stored, origin=db)
 
 
-def refreshed(db: Database, info: ResultInfo, progress: Progress) -> ResultInfo:
+def refreshed(db: Database, info: ResultInfo, progress: Progress) -> StoredResult:
     """Run a result again as it was asked for. A query for its pairs runs again too."""
     db.require_writable()
     request = Request.restored(results.request_of(db, info))
-    if request.pairs_query is not None:
-        request = request.with_lists_read(db)
+    if request[PAIRS_QUERY] is not None:
+        request = with_lists_read(db, request)
     try:
-        with solved(db, info.graph, request, Execution(cores(), progress=progress)) as work:
-            return store(work, info.result, replace=True)
+        with solved(db, info.graph, request, Execution(cores(), progress=progress)) as solution:
+            return store(solution, info.result, replace=True)
     except GraphStoreError as error:
         error.args = (f"result {quoted(info.result)} stays stale: {error}", *error.args[1:])
         raise
 
 
-def store_in_scratch(work: Solution, name: str | None) -> tuple[Database, ResultInfo]:
+def store_in_scratch(solution: Solution, name: str | None) -> StoredResult:
     db = Database(None)
     with db.writing():
-        registry.copy_info(db, work.job.info)
-        return db, _write(db, name or _default_name(work.job), work)
+        registry.copy_info(db, solution.job.info)
+        info = _write(db, name or _default_name(solution.job), solution)
+    return StoredResult(db, info, origin=solution.job.db)
 
 
-def _write(db: Database, name: str, work: Solution) -> ResultInfo:
-    job = work.job
+def _write(db: Database, name: str, solution: Solution) -> ResultInfo:
+    job = solution.job
 
     def report(done: int) -> None:
-        job.execution.progress("Storing", done, work.rows.size)
+        job.execution.progress("Storing", done, solution.rows.size)
 
-    return result_writer.write(db, name, job.info, work.heading, job.nodes, work.rows, report)
+    return result_writer.write(
+        db, name, job.info, solution.heading, job.nodes, solution.rows, report
+    )
 
 
 def _default_name(job: Job) -> str:

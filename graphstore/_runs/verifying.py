@@ -1,22 +1,62 @@
-"""Checking a stored result against its graph as that is now."""
+"""Checking a result against its graph as that is now, by its problem's certificate."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
 
 from graphstore._common.messages import Progress, quoted
-from graphstore._problems.framework.evidence import Evidence, stored_batches
+from graphstore._common.values import SqlValue
+from graphstore._kernels.arrays import NO_PARENT, Array, objects
+from graphstore._problems import catalogue
+from graphstore._problems.framework.evidence import Evidence, Refuted
+from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.request import Request
-from graphstore._problems.framework.solver import Execution, Job
-from graphstore._storage.connection.database import Database
+from graphstore._storage.format.names import decoded
 from graphstore._storage.results import results
-from graphstore._storage.results.results import ResultInfo
-from graphstore.errors import VerificationError
+from graphstore._storage.results.result_writer import ResultRows
+from graphstore._storage.results.stored_result import StoredResult
+from graphstore._storage.snapshots.node_table import NodeTable, name_array
+from graphstore.errors import NegativeCycleError, NodeNotFoundError, VerificationError
 
 
-def verify(db: Database, info: ResultInfo, origin: Database, progress: Progress) -> None:
-    """`db` holds the result, and `origin` its graph."""
+def verify(result: StoredResult, progress: Progress) -> None:
+    db, origin = result.db, result.origin
     with db.reading(), origin.reading():
-        info = results.current(db, info)
+        info = results.current(db, result.info)
         request = Request.restored(results.request_of(db, info))
+        problem = catalogue.problem_of(request.name)
         job = Job(origin, results.graph_of(origin, info), request, Execution(progress=progress))
+        of_nodes = {"source", "target", "parent", "node", *["value"] * problem.values_are_nodes}
+
+        def batches(view: str) -> Iterator[ResultRows]:
+            for page in results.pages(db, info, view):
+                named = zip(results.COLUMNS[view], zip(*page, strict=True), strict=True)
+                columns = (
+                    _numbers(job.nodes, c) if n in of_nodes else objects(c) for n, c in named
+                )
+                yield ResultRows(view, tuple(columns))
+
         what = f"{'the stale ' * info.stale}result {quoted(info.result)}"
-        Evidence(job, info.value, stored_batches(job, db, info)).check(what)
+        with refusing(what, info.graph):
+            job.read(with_edges=True)
+            problem.certify(Evidence(job, info.value, batches))
         if (rows := results.count_rows(db, info)) != info.row_count:
             raise VerificationError(f"{what} has {rows:,} of its {info.row_count:,} rows")
+
+
+@contextmanager
+def refusing(what: str, graph: str) -> Iterator[None]:
+    """Raise whatever speaks against a result as a `VerificationError`."""
+    try:
+        with np.errstate(over="ignore"):  # A sum that overflows is no shorter path.
+            yield
+    except (Refuted, NodeNotFoundError, NegativeCycleError) as why:
+        raise VerificationError(f"{what} is not right for graph {quoted(graph)}: {why}") from None
+
+
+def _numbers(nodes: NodeTable, cells: Sequence[SqlValue]) -> Array:
+    present = [place for place, cell in enumerate(cells) if cell is not None]
+    found = np.full(len(cells), NO_PARENT, np.int32)
+    found[present] = nodes.numbers(name_array([decoded(cells[place]) for place in present]))
+    return found

@@ -2,11 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import Any, NoReturn, Self
 
 from graphstore._common.messages import no_such_edge, quoted
-from graphstore._common.values import Node, Weight, as_node, edge_fields, precedes
+from graphstore._common.values import (
+    EdgeLike,
+    Node,
+    SqlValue,
+    Weight,
+    as_node,
+    edge_fields,
+    precedes,
+)
 from graphstore._graphs.base import GraphBase, WeightCounts, checked_edge, parallel_edge
+from graphstore._graphs.conversion import sparse_array
+from graphstore._graphs.load_summary import LoadSummary
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded, encoded, lookup_key, spelling
 from graphstore._storage.graphs import registry
@@ -18,9 +28,6 @@ from graphstore._storage.graphs.scans import has_edge_data, scan_edges, scan_nod
 from graphstore.edges import Edge
 from graphstore.errors import InvalidTypeError
 from graphstore.graphs import ReadableGraph
-
-if TYPE_CHECKING:
-    from graphstore._graphs.load_summary import LoadSummary
 
 
 class SQLiteGraph(GraphBase):
@@ -36,19 +43,13 @@ class SQLiteGraph(GraphBase):
     [Edge('A', 'B', 5)]
     """
 
-    load_summary: "LoadSummary | None" = None
+    load_summary: LoadSummary | None = None
     """On the graph that `GraphStore.load` returns, what it understood."""
 
     def __init__(self, n: int = 0, directed: bool = False) -> None:
         db = Database(None)
         with db.writing():
             self._attach(db, registry.create(db, "scratch", directed))
-
-    @classmethod
-    def _stored(cls, db: Database, info: GraphInfo) -> Self:
-        graph = cls.__new__(cls)
-        graph._attach(db, info)
-        return graph
 
     def _attach(self, db: Database, info: GraphInfo) -> None:
         self._db, self._as_found, self._id, self._name = db, info, info.id, info.name
@@ -76,10 +77,10 @@ class SQLiteGraph(GraphBase):
     def has_node(self, node: Node) -> bool:
         return self._lookups.find_node(node) is not None
 
-    def has_edge(self, edge: Any) -> bool:
+    def has_edge(self, edge: EdgeLike) -> bool:
         return self._lookups.find_edge(*edge_fields(edge)[:2]) is not None
 
-    def weight(self, edge: Any) -> Weight:
+    def weight(self, edge: EdgeLike) -> Weight:
         row = self._lookups.find_edge(*edge_fields(edge)[:2])
         return 0 if row is None else row.weight
 
@@ -112,7 +113,7 @@ class SQLiteGraph(GraphBase):
         node = as_node(node)
         with self._db.writing():
             graph_id = self._info().id
-            added: list[tuple[Any, None]] = []
+            added: list[tuple[SqlValue, None]] = []
             self._ensure(node, added)
             if added:
                 registry.record(self._db, graph_id, Change(nodes=1), added)
@@ -137,12 +138,12 @@ class SQLiteGraph(GraphBase):
             change = Change(-1, *(-int(number) for number in counts))
             registry.record(self._db, self._id, change, [(lookup_key(node), None)])
 
-    def add_edge(self, edge: Any) -> None:
+    def add_edge(self, edge: EdgeLike) -> None:
         given = source, target, weight = checked_edge(edge)
         with self._db.writing():
             if not self.is_directed() and precedes(target, source):
                 source, target = target, source
-            added: list[tuple[Any, None]] = []
+            added: list[tuple[SqlValue, None]] = []
             ends = self._ensure(source, added), self._ensure(target, added)
             insert = "INSERT OR IGNORE INTO _gs_edges VALUES (?, ?, ?)"
             if not self._db.start(insert, (*ends, weight)).rowcount:
@@ -151,7 +152,7 @@ class SQLiteGraph(GraphBase):
             touched = [*added, (encoded(source), encoded(target))]
             registry.record(self._db, self._id, change, touched)
 
-    def del_edge(self, edge: Any) -> None:
+    def del_edge(self, edge: EdgeLike) -> None:
         source, target, _ = edge_fields(edge)
         with self._db.writing():
             row = self._lookups.find_edge(source, target)
@@ -189,7 +190,8 @@ class SQLiteGraph(GraphBase):
         with self._db.writing():
             super().add_graph(other)
             if isinstance(other, SQLiteGraph):
-                copier = AttributeCopier(self._db, self._info(), other._db, other._info())
+                db, info = location_of(other)
+                copier = AttributeCopier(self._db, self._info(), db, registry.current(db, info))
                 copier.nodes(other)
                 copier.new_edges((edge.source, edge.target) for edge in other.iteredges())
 
@@ -207,7 +209,6 @@ class SQLiteGraph(GraphBase):
         return graph
 
     def to_scipy(self) -> Any:
-        from graphstore._graphs.conversion import sparse_array
         from graphstore._storage.snapshots import snapshots
 
         with self._db.reading():
@@ -234,17 +235,29 @@ class SQLiteGraph(GraphBase):
         return registry.current(self._db, self._as_found)
 
     def _lend_attributes(self, derived: Self, reverse: bool = False) -> Self:
-        with derived._db.writing():
-            copier = AttributeCopier(derived._db, derived._info(), self._db, self._info())
+        with derived.transaction():
+            copier = AttributeCopier(*location_of(derived), self._db, self._info())
             copier.origin()
             copier.nodes(derived)
             copier.new_edges(((edge.source, edge.target) for edge in derived.iteredges()), reverse)
         return derived
 
-    def _ensure(self, node: Node, added: list[tuple[Any, None]]) -> int | None:
+    def _ensure(self, node: Node, added: list[tuple[SqlValue, None]]) -> int | None:
         if found := self._lookups.find_node(node):
             return found.id
         key = encoded(node)
         added.append((key, None))
         insert = "INSERT INTO _gs_nodes (graph_id, name, spelling) VALUES (?, ?, ?)"
         return self._db.start(insert, (self._id, key, spelling(node))).lastrowid
+
+
+def stored_graph(db: Database, info: GraphInfo) -> SQLiteGraph:
+    """The object for a graph that is in a database already."""
+    graph = SQLiteGraph.__new__(SQLiteGraph)
+    graph._attach(db, info)  # noqa: SLF001
+    return graph
+
+
+def location_of(graph: SQLiteGraph) -> tuple[Database, GraphInfo]:
+    """The graph's database, and its row there as that was when the object was made."""
+    return graph._db, graph._as_found  # noqa: SLF001

@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
-from graphstore import __version__
-from graphstore import _kernels as kernels
+from graphstore import (
+    __version__,
+    has_kernels,
+)
 from graphstore.cli import exporting, loading, reading, routing, running, upkeep
 from graphstore.cli.session import reported
 
@@ -39,7 +41,7 @@ for _command in (
 
 def _version(asked: bool) -> None:
     if asked:
-        state = "compiled" if kernels.available() else "not compiled, so the slower classes run"
+        state = "compiled" if has_kernels() else "not compiled, so the slower classes run"
         print(f"graphstore {__version__} (kernels {state})")
         raise typer.Exit
 

@@ -1,14 +1,14 @@
 """The commands that write a file of rows, or a picture."""
 
+from functools import partial
 from typing import Annotated
 
-from graphstore._common.messages import count, quoted_path
-from graphstore._common.values import NodeText
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT
+from graphstore import NodeText
 from graphstore.cli import options as shared
 from graphstore.cli.options import flag, option
 from graphstore.cli.printing import say, standard_output
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar
+from graphstore.cli.wording import counted
 
 _FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
 
@@ -23,7 +23,7 @@ def export(
     view: shared.View = None,
     raw: shared.Raw = False,
     replace: shared.ReplaceFile = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Write a graph or a result to a file.
 
@@ -33,14 +33,16 @@ def export(
     Example:
       graphstore export city.db --result from_1 -o from_1.parquet
     """
-    options = {"format": format, "nodes": nodes, "view": view, "raw": raw, "replace": replace}
     with opened(db, timeout) as store:
+        write = partial(
+            store.export, graph=graph, result=result, format=format, nodes=nodes, view=view, raw=raw
+        )
         if output == "-":
-            store.export(standard_output(), graph=graph, result=result, **options)
+            write(standard_output())
             return
         with progress_bar() as progress:
-            rows = store.export(output, graph=graph, result=result, progress=progress, **options)
-    say(f"Wrote {count(rows, 'row')} to {quoted_path(output)}")
+            rows = write(output, replace=replace, progress=progress)
+    say(f"Wrote {counted(rows, 'row')} to {output!r}")
 
 
 def plot(
@@ -58,7 +60,7 @@ def plot(
     ] = False,
     title: Annotated[str | None, option("--title", "TEXT", "The picture's title.")] = None,
     replace: shared.ReplaceFile = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Draw a graph, a result or a route.
 
@@ -74,11 +76,11 @@ def plot(
             graph,
             output,
             result=result,
-            route=route and tuple(map(NodeText, route)),
+            route=route and (NodeText(route[0]), NodeText(route[1])),
             around=None if around is None else NodeText(around),
             hops=hops,
             histogram=histogram,
             title=title,
             replace=replace,
         )
-    say(f"Wrote {quoted_path(output)}")
+    say(f"Wrote {output!r}")

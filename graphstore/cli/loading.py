@@ -1,16 +1,14 @@
 """The commands that make a graph."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from graphstore._common.messages import count, quoted
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT
-from graphstore._storage.sqlite_graph import SQLiteGraph
+from graphstore import SQLiteGraph
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome
 from graphstore.cli.session import opened, progress_bar
-from graphstore.cli.wording import for_the_shell
+from graphstore.cli.wording import counted, for_the_shell
 from graphstore.errors import UsageError
 
 _Text = str | None
@@ -66,7 +64,7 @@ def load(
     skip_lines: Annotated[int, option("--skip-lines", "N", "Pass over the first lines.")] = 0,
     raw: Annotated[bool, flag("--raw", "Keep an apostrophe before a formula.")] = False,
     format: shared.OutputFormat = Format.table,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Load edges into a graph.
 
@@ -81,9 +79,7 @@ def load(
     if graph.endswith((".db", ".sqlite", ".sqlite3")) and not (
         Path(db).suffix or Path(db).exists()
     ):
-        raise UsageError(
-            f"the database comes before the graph: try load {quoted(graph)} {quoted(db)}"
-        )
+        raise UsageError(f"the database comes before the graph: try load {graph!r} {db!r}")
     for name in ("db", "graph", "files", "format", "timeout"):
         del options[name]
     with opened(db, timeout) as store:
@@ -110,7 +106,7 @@ def generate(
     seed: Annotated[int, option("--seed", "N", "The same seed gives the same graph.")] = 0,
     replace: shared.ReplaceGraph = False,
     format: shared.OutputFormat = Format.table,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Store a generated graph.
 
@@ -120,14 +116,23 @@ def generate(
     Example:
       graphstore generate toy.db maze grid --nodes 400 --weights 1 9 --seed 7
     """
-    bounds = tuple(number(text, "--weights") for text in weights)
-    shape = {"edges": edges, "split": split, "weights": bounds, "directed": directed, "seed": seed}
+    bounds = number(weights[0], "--weights"), number(weights[1], "--weights")
     with opened(db, timeout) as store:
-        made = store.generate(graph, kind, nodes, replace=replace, **shape)
-        summary = f"Generated {graph!r}: {count(made.v(), 'node')}, {count(made.e(), 'edge')}"
+        made = store.generate(
+            graph,
+            kind,
+            nodes,
+            edges=edges,
+            split=split,
+            directed=directed,
+            weights=bounds,
+            seed=seed,
+            replace=replace,
+        )
+        summary = f"Generated {graph!r}: {counted(made.v(), 'node')}, {counted(made.e(), 'edge')}"
         print_outcome(summary, _row_of(made), format)
 
 
-def _row_of(graph: SQLiteGraph) -> dict[str, Any]:
+def _row_of(graph: SQLiteGraph) -> dict[str, object]:
     counts = {"nodes": graph.v(), "edges": graph.e(), "revision": graph.revision}
     return {"graph": graph.name, "directed": int(graph.is_directed()), **counts}

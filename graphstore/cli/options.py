@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from graphstore._common.messages import quoted
+from graphstore import GraphStore
 from graphstore.errors import UsageError
+
+TIMEOUT = GraphStore.DEFAULT_TIMEOUT
 
 
 class Format(StrEnum):
@@ -34,7 +36,7 @@ def number(text: str, name: str) -> int | float:
     try:
         return int(text) if text.lstrip("+-").isdigit() else float(text)
     except ValueError:
-        raise UsageError(f"{name} takes a number, not {quoted(text)}") from None
+        raise UsageError(f"{name} takes a number, not {text!r}") from None
 
 
 Db = Annotated[str, argument("DB", "The SQLite file.")]

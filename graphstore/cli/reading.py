@@ -2,17 +2,13 @@
 
 import re
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated
 
-from graphstore._api.result import Result
-from graphstore._common.messages import quoted
-from graphstore._common.values import INT64_MAX, PLAIN_INTEGER
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT
-from graphstore._storage.results.results import COLUMNS
+from graphstore import Result
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, option
 from graphstore.cli.printing import print_rows
-from graphstore.cli.session import opened
+from graphstore.cli.session import opened, tell
 from graphstore.errors import UsageError
 
 _PARAMETER = "Fills :NAME; repeatable. A plain number is a number, unless it is in 'quotes'."
@@ -27,7 +23,7 @@ def sql(
     write: Annotated[bool, flag("--write", "Allow changes to your own tables.")] = False,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Run SQL.
 
@@ -50,12 +46,12 @@ def sql(
                 print_rows([column[0] for column in cursor.description], cursor, format, raw)
 
 
-def _parameter(given: str) -> tuple[str, Any]:
+def _parameter(given: str) -> tuple[str, object]:
     name, equals, text = given.partition("=")
     if not (name and equals):
-        raise UsageError(f"-p takes NAME=VALUE, not {quoted(given)}")
-    value: Any = text
-    if PLAIN_INTEGER.fullmatch(text) and abs(int(text)) <= INT64_MAX:
+        raise UsageError(f"-p takes NAME=VALUE, not {given!r}")
+    value: object = text
+    if re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) and abs(int(text)) < 2**63:
         value = int(text)
     elif re.fullmatch(r"-?(0|[1-9][0-9]*)\.[0-9]+([eE][-+]?[0-9]+)?", text):
         value = float(text)
@@ -68,7 +64,7 @@ def graphs(
     db: shared.Db,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """List the graphs.
 
@@ -83,7 +79,7 @@ def results(
     db: shared.Db,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """List the results.
 
@@ -112,7 +108,7 @@ def show(
     view: shared.View = None,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Print a result's rows.
 
@@ -127,5 +123,6 @@ def show(
 def print_result(
     result: Result, view: str | None, limit: int | None, format: Format, raw: bool
 ) -> None:
-    result._warn_if_stale()
-    print_rows(COLUMNS[result._view(view)], islice(result._stored_rows(view), limit), format, raw)
+    if result.stale:
+        tell("Note", f"result {result.name!r} is stale; `graphstore refresh` renews it")
+    print_rows(result.columns(view), islice(result.rows(view, as_stored=True), limit), format, raw)

@@ -1,14 +1,14 @@
 """The commands for point-to-point routes."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from graphstore._common.messages import count, printable, quoted
-from graphstore._common.values import NodeText
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT
+from graphstore import NodeText
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar
+from graphstore.cli.wording import counted
+from graphstore.printing import printable
 
 _STEP = ("source", "target", "weight", "distance")
 
@@ -21,7 +21,7 @@ def path(
     edges: Annotated[bool, flag("--edges", "List each edge, with the distance so far.")] = False,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Find a shortest path between two nodes.
 
@@ -41,13 +41,13 @@ def path(
     if as_rows:
         print_rows(_STEP, steps or [], format, raw)
         return
-    fields: dict[str, Any] = {"distance": distance, "path": nodes}
+    fields: dict[str, object] = {"distance": distance, "path": nodes}
     if edges:
         fields["edges"] = steps and [step._asdict() for step in steps]
-    summary = f"No path from {quoted(source)} to {quoted(target)}{way}"
+    summary = f"No path from {source!r} to {target!r}{way}"
     if nodes is not None:
         route = " -> ".join(printable(str(node)) for node in nodes)
-        summary = f"Distance {distance} over {count(len(nodes) - 1, 'edge')}\n{route}"
+        summary = f"Distance {distance} over {counted(len(nodes) - 1, 'edge')}\n{route}"
     print_outcome(summary, fields, format)
 
 
@@ -56,7 +56,7 @@ def index(
     graph: shared.GraphName,
     drop: Annotated[bool, flag("--drop", "Remove the index instead.")] = False,
     format: shared.OutputFormat = Format.table,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Build the routing index.
 
@@ -69,7 +69,7 @@ def index(
     with opened(db, timeout) as store:
         if drop:
             store.drop_index(graph)
-            say(f"Graph {quoted(graph)} has no routing index now")
+            say(f"Graph {graph!r} has no routing index now")
             return
         with progress_bar() as progress:
             summary = store.index(graph, progress=progress)

@@ -1,28 +1,27 @@
 """The commands that run algorithms and look after their results."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from graphstore._api.result import Result
-from graphstore._common.messages import count, quoted, quoted_path
-from graphstore._common.values import NodeText
-from graphstore._problems import catalogue
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT
-from graphstore._storage.results.results import PUBLIC_FIELDS
+from graphstore import NodeText, Result, catalogue
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.reading import print_result
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar, tell
+from graphstore.cli.wording import counted
 from graphstore.errors import GraphStoreError, UsageError
 
 _Text = str | None
 _Nodes = list[str] | None
 
+# Every other parameter of `run` goes to the library under its own name.
+_NOT_PASSED_ON = "db graph algorithm name replace parquet no_save format raw timeout".split()  # noqa: SIM905
+
 
 def _names(incomplete: str) -> list[str]:
-    return [name for name in catalogue.NAMES if name.startswith(incomplete)]
+    return [row.name for row in catalogue() if row.name.startswith(incomplete)]
 
 
 def run(
@@ -58,7 +57,7 @@ def run(
     force: Annotated[bool, flag("--force", "Run it however large or slow it is.")] = False,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Run an algorithm and store its result.
 
@@ -71,26 +70,19 @@ def run(
     """
     if parquet is not None and (no_save or replace or name is not None):
         raise UsageError("--parquet stores no result; leave out --name, --replace and --no-save")
-    options: dict[str, Any] = {
-        "source": [*map(NodeText, source)] if source else None,
-        "target": (NodeText(*target) if len(target) == 1 else map(NodeText, target))
-        if target
-        else None,
-        "cutoff": None if cutoff is None else number(cutoff, "--cutoff"),
-        "sources": sources,
-        "targets": targets,
-        "pairs": pairs,
-        "pairs_query": pairs_query,
-        "engine": engine,
-        "force": force,
-        "workers": workers,
-        "scheduler": scheduler,
-    }
+    options = dict(locals())
+    for other in _NOT_PASSED_ON:
+        del options[other]
+    options["source"] = source and [*map(NodeText, source)]
+    if target:
+        options["target"] = NodeText(*target) if len(target) == 1 else [*map(NodeText, target)]
+    if cutoff is not None:
+        options["cutoff"] = number(cutoff, "--cutoff")
     with opened_for_nodes(db, graph, timeout) as store:
         if parquet is not None:
             with progress_bar() as options["progress"]:
                 rows = store.run_to_parquet(graph, algorithm, parquet, **options)
-            summary = f"Wrote {count(rows, 'row')} to {quoted_path(parquet)}"
+            summary = f"Wrote {counted(rows, 'row')} to {parquet!r}"
             print_outcome(summary, {"folder": parquet, "row_count": rows}, format)
             return
         with progress_bar() as options["progress"]:
@@ -100,8 +92,8 @@ def run(
         if no_save:
             print_result(result, None, None, format, raw)
         else:
-            row = dict(zip(PUBLIC_FIELDS, result._info, strict=False))
-            print_outcome(_summary("Stored", result), row, format)
+            (row,) = store.sql("SELECT * FROM gs_results WHERE result = ?", [result.name])
+            print_outcome(_summary("Stored", result), dict(row), format)
 
 
 def algorithms(format: shared.OutputFormat = Format.table) -> None:
@@ -111,25 +103,12 @@ def algorithms(format: shared.OutputFormat = Format.table) -> None:
     Example:
       graphstore algorithms
     """
-    rows: list[tuple[Any, ...]] = []
-    for problem in catalogue.PROBLEMS.values():
-        entries = catalogue.algorithms_of(problem)
-        kernel = entries[0].has_kernel if entries else True
-        if problem.name not in catalogue.ALGORITHMS:
-            rows.append((problem.name, problem, None, None, kernel))
-        rows += [(a.name, problem, a.class_name, f"O({a.cost})", a.has_kernel) for a in entries]
-    print_rows(
-        ("name", "problem", "class", "time", "kernel", "view", "finds"),
-        [
-            (name, p.name, cls, cost, "yes" if kernel else "no", p.views[0], p.summary)
-            for name, p, cls, cost, kernel in rows
-        ],
-        format,
-    )
+    rows = catalogue()
+    print_rows(rows.columns, rows, format)
 
 
 def verify(
-    db: shared.Db, result: shared.ResultName, timeout: shared.Timeout = DEFAULT_TIMEOUT
+    db: shared.Db, result: shared.ResultName, timeout: shared.Timeout = shared.TIMEOUT
 ) -> None:
     """Check a result against its graph.
 
@@ -144,13 +123,13 @@ def verify(
         with progress_bar() as progress:
             stored.verify(progress=progress)
         still = "is stale, but still" if stored.stale else "is"
-        say(f"Verified: result {quoted(result)} {still} right for graph {quoted(stored.graph)}")
+        say(f"Verified: result {result!r} {still} right for graph {stored.graph!r}")
 
 
 def refresh(
     db: shared.Db,
     names: Annotated[_Nodes, argument("RESULT", "Only these results.")] = None,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Run stale results again.
 
@@ -178,5 +157,5 @@ def refresh(
 
 
 def _summary(verb: str, result: Result) -> str:
-    views = " and ".join(catalogue.PROBLEMS[result.kind].views)
-    return f"{verb} {result.name!r} in {views}: {result._description()}, {result.seconds:.3f} s"
+    views = " and ".join(result.views)
+    return f"{verb} {result.name!r} in {views}: {result.summary}, {result.seconds:.3f} s"

@@ -6,16 +6,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any
 
 import typer
 
-from graphstore._api.store import GraphStore
-from graphstore._common.messages import Progress, logger, no_progress, printable, quoted
-from graphstore._storage.format.names import decoded, is_plain_text
-from graphstore._storage.graphs import registry, scans
+from graphstore import GraphStore
 from graphstore.cli.wording import for_the_shell
 from graphstore.errors import GraphStoreError, NodeNotFoundError, UsageError
+from graphstore.printing import printable
+
+_LABELLED = """SELECT n.node FROM gs_nodes n, json_each(n.data) a
+               WHERE n.graph = ? AND n.data NOT NULL AND a.value = ? COLLATE NOCASE LIMIT 1"""
 
 
 def opened(db: str, timeout: float) -> GraphStore:
@@ -29,11 +29,9 @@ def opened_for_nodes(db: str, graph: str, timeout: float) -> Iterator[GraphStore
         try:
             yield store
         except NodeNotFoundError as error:
-            if isinstance(error._node, str) and is_plain_text(error._node):
-                graph_id = registry.named(store._db, graph).id
-                node = scans.node_labelled(store._db, graph_id, str(error._node))
-                if node is not None:
-                    error.args = (f"{error}\nNode {quoted(decoded(node))} has that in its data",)
+            if isinstance(error.node, str):
+                for (node,) in store.sql(_LABELLED, [graph, printable(error.node)]):
+                    error.args = (f"{error}\nNode {node!r} has that in its data",)
             raise
 
 
@@ -51,8 +49,8 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     """Show the library's warnings as notes, and its errors as a message and an exit code."""
 
     @wraps(command)
-    def run(**arguments: Any) -> None:
-        notes = _NotePrinter()
+    def run(**arguments: object) -> None:
+        logger, notes = logging.getLogger("graphstore"), _NotePrinter()
         logger.addHandler(notes)
         try:
             command(**arguments)
@@ -93,9 +91,9 @@ def _drop_output() -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
+def progress_bar() -> Iterator[Callable[[str, int, int | None], None]]:
     if not sys.stderr.isatty():
-        yield no_progress
+        yield lambda stage, done, total: None
         return
     from rich import console, progress
 

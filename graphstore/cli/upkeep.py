@@ -5,12 +5,11 @@ from typing import Annotated
 
 import typer
 
-from graphstore._common.messages import count, quoted, quoted_path
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT
 from graphstore.cli import options as shared
 from graphstore.cli.options import argument, flag
 from graphstore.cli.printing import say
 from graphstore.cli.session import opened, progress_bar, tell
+from graphstore.cli.wording import counted
 from graphstore.errors import UsageError
 
 
@@ -18,7 +17,7 @@ def drop(
     db: shared.Db,
     graph: shared.WhichGraph = None,
     result: shared.WhichResult = None,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Remove a result, or a graph with its results.
 
@@ -33,17 +32,17 @@ def drop(
     with opened(db, timeout) as store, progress_bar() as progress:
         progress("Dropping", 0, None)
         if graph is not None:
-            dropped = f"graph {quoted(graph)} and its {count(store.drop_graph(graph), 'result')}"
+            dropped = f"graph {graph!r} and its {counted(store.drop_graph(graph), 'result')}"
         elif result is not None:
             store.drop_result(result)
-            dropped = f"result {quoted(result)}"
+            dropped = f"result {result!r}"
     say(f"Dropped {dropped}")
 
 
 def check(
     db: shared.Db,
     repair: Annotated[bool, flag("--repair", "First rebuild the snapshots from the rows.")] = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Look for damage in the file.
 
@@ -59,14 +58,14 @@ def check(
         tell("Error", problem)
     if problems:
         raise typer.Exit(1)
-    say(f"{quoted_path(db)} is ok")
+    say(f"{db!r} is ok")
 
 
 def backup(
     db: shared.Db,
     file: Annotated[str, argument("FILE", "The copy to make.")],
     replace: shared.ReplaceFile = False,
-    timeout: shared.Timeout = DEFAULT_TIMEOUT,
+    timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Make a consistent copy, even while others write.
 
@@ -76,10 +75,10 @@ def backup(
     """
     with opened(db, timeout) as store, progress_bar() as progress:
         store.backup(file, replace=replace, progress=progress)
-    say(f"Copied {quoted_path(db)} to {quoted_path(file)}")
+    say(f"Copied {db!r} to {file!r}")
 
 
-def vacuum(db: shared.Db, timeout: shared.Timeout = DEFAULT_TIMEOUT) -> None:
+def vacuum(db: shared.Db, timeout: shared.Timeout = shared.TIMEOUT) -> None:
     """Give free space back to the disk.
 
     It rewrites the whole file, and needs room for two more copies meanwhile.
@@ -91,4 +90,4 @@ def vacuum(db: shared.Db, timeout: shared.Timeout = DEFAULT_TIMEOUT) -> None:
     with opened(db, timeout) as store, progress_bar() as progress:
         progress("Rewriting", 0, None)
         store.vacuum()
-    say(f"{quoted_path(db)} now takes {os.path.getsize(db) / 1e6:,.1f} MB")
+    say(f"{db!r} now takes {os.path.getsize(db) / 1e6:,.1f} MB")

@@ -1,7 +1,7 @@
 """Small inputs on which graph tools go wrong, from the file to the answer."""
 
 import pytest
-from support import ENGINES, edges_of, write
+from support import ENGINES, edges_of, needs_kernels, write
 
 from graphstore import Graph, algorithms
 from graphstore._problems.framework import limits
@@ -145,11 +145,16 @@ def test_a_run_that_is_far_too_large_is_refused(store, name):
         store.run("g", name)
 
 
-def test_the_row_limit_counts_what_is_reached_and_yields_to_force(store, monkeypatch):
+def test_the_row_limit_yields_to_force(store, monkeypatch):
     monkeypatch.setattr(limits, "MAX_ROWS", 1000)
     store.generate("g", "path", 100)
     with pytest.raises(TooLargeError, match="10,000 rows"):
         store.run("g", "apsp")
     assert store.run("g", "apsp", force=True).row_count == 10_000
-    if store.results()[0].engine == "compiled":
-        assert store.run("g", "apsp", cutoff=1).row_count == 298
+
+
+@needs_kernels
+def test_the_row_limit_counts_what_is_reached(store, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ROWS", 1000)
+    store.generate("g", "path", 100)
+    assert store.run("g", "apsp", cutoff=1, engine="compiled").row_count == 298

@@ -6,8 +6,17 @@ from itertools import pairwise
 
 import networkx as nx
 import pytest
-from support import ENGINES, SIGNED, WEIGHTS, exact, random_graph, same_number, stored_copy
-from ways import SEEDS, runners
+from support import (
+    ENGINES,
+    SIGNED,
+    WEIGHTS,
+    exact,
+    needs_kernels,
+    random_graph,
+    same_number,
+    stored_copy,
+)
+from ways import SEEDS, beyond_every_kernel, beyond_exact_kernels, runners
 
 from graphstore import NegativeCycleError, algorithms, generators
 from graphstore.errors import CycleError, NoPathError
@@ -29,8 +38,10 @@ def assert_table(result, expected, graph):
     found = {(row.source, row.target): row.distance for row in result.rows()}
     assert found.keys() == expected.keys()
     for pair, length in expected.items():
-        close = abs(found[pair] - length) < 1e-14 and isinstance(found[pair], float)
-        assert same_number(found[pair], length, graph) or (close and graph.weight_counts()[0])
+        if all(graph.weight_counts()):  # Floats of both signs cancel, so the error is absolute.
+            assert found[pair] == pytest.approx(float(length), rel=1e-13, abs=1e-14)
+        else:
+            assert same_number(found[pair], length, graph)
 
 
 def assert_outcome(run, expected, graph):
@@ -51,7 +62,9 @@ def test_single_source(store, weights, directed):
         graph = random_graph(seed, directed, ALL_WEIGHTS[weights])
         source = next(iter(graph))
         only = ["bellman-ford"] + ["dijkstra", "dijkstra-matrix"] * (weights in WEIGHTS)
-        for run in runners(store, graph, "sssp", only, source=source):
+        falls_back = ["dijkstra"] * beyond_every_kernel(graph)
+        falls_back += ["bellman-ford"] * beyond_exact_kernels(graph)
+        for run in runners(store, graph, "sssp", only, falls_back, source=source):
             assert_outcome(run, judged(graph, [source]), graph)
 
 
@@ -60,7 +73,9 @@ def test_acyclic(store, weights):
     for seed in SEEDS[1:]:
         graph = random_graph(seed, True, ALL_WEIGHTS[weights], "dag")
         source = next(iter(graph))
-        for run in runners(store, graph, "sssp", ["dag-shortest-path"], source=source):
+        only = ["dag-shortest-path"]
+        falls_back = only * beyond_exact_kernels(graph)
+        for run in runners(store, graph, "sssp", only, falls_back, source=source):
             assert_table(run(), judged(graph, [source]), graph)
 
 
@@ -69,23 +84,28 @@ def test_all_pairs(store, weights):
     for seed in SEEDS:
         graph = random_graph(seed, seed % 3 > 0, ALL_WEIGHTS[weights])
         expected = judged(graph, graph)
-        for run in runners(store, graph, "apsp"):
+        falls_back = ["johnson"] * beyond_every_kernel(graph)
+        falls_back += ["floyd-warshall"] * beyond_exact_kernels(graph)
+        for run in runners(store, graph, "apsp", falls_back=falls_back):
             assert_outcome(run, expected, graph)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("weights", ["ties", "zeros", "floats", "negative"])
 def test_limits_and_sets_of_nodes(store, weights, engine):
+    checked = 0
     for seed in range(2, 14):
         graph = random_graph(seed, seed % 4 > 0, ALL_WEIGHTS[weights])
         r, cutoff = random.Random(seed), 0.7 if weights == "floats" else 3
         sources, targets = (r.sample(list(graph), 2) for _ in range(2))
         if (table := judged(graph, sources)) is None:
             continue
+        checked += 1
         stored_copy(store, graph)
 
         def run(name, **options):
             result = store.run("g", name, engine=engine, **options)
+            assert result.engine == engine
             result.verify()
             return result
 
@@ -109,6 +129,7 @@ def test_limits_and_sets_of_nodes(store, weights, engine):
         for source, target, distance, _ in rows:
             assert table[source, target] == min(d for (_, t), d in table.items() if t == target)
             assert same_number(distance, table[source, target], graph)
+    assert checked >= 6
 
 
 @pytest.mark.parametrize("directed", [True, False])
@@ -125,18 +146,20 @@ def test_breadth_and_depth_first(store, directed):
         for run in runners(store, graph, "dfs", source=source):
             parents = {row.target: row.parent for row in run().rows() if row.target != source}
             assert parents.keys() == depths.keys() - {source}
-        if seed % 4 < 3:
-            assert parents == nx.dfs_predecessors(judge, source, sort_neighbors=sorted)
+            if seed % 4 < 3:  # The other graphs mix types of node, which `sorted` cannot order.
+                assert parents == nx.dfs_predecessors(judge, source, sort_neighbors=sorted)
 
 
+@needs_kernels
 def test_both_engines_of_dijkstra_choose_the_same_parents(store):
     store.generate("g", "grid", 900, weights=(1, 3))
-    one, other = (store.run("g", "sssp", source=7, engine=e) for e in ("auto", "reference"))
+    one, other = (store.run("g", "sssp", source=7, engine=e) for e in ("compiled", "reference"))
+    assert (one.engine, other.engine, one.row_count) == ("compiled", "reference", 900)
     assert list(one.rows()) == list(other.rows())
 
 
 @pytest.mark.parametrize(
-    "name", ["FloydWarshall", "FloydWarshallPaths", "Johnson", "FasterAllPairs"]
+    "name", ["FloydWarshall", "FloydWarshallPaths", "Johnson", "SlowAllPairs", "FasterAllPairs"]
 )
 def test_paths_of_the_all_pairs_classes(name):
     graph = generators.dag(12, 30, weights=(-3, 9), seed=1)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 from support import SIGNED, WEIGHTS, exact, random_graph, same_number
-from ways import SEEDS, runners
+from ways import SEEDS, beyond_every_kernel, beyond_exact_kernels, runners
 
 from graphstore._common.values import node_key
 from graphstore.errors import CycleError, NotBipartiteError
@@ -22,11 +22,12 @@ def test_every_mst_algorithm_gives_the_same_lightest_forest(store, weights):
         judge = nx.MultiGraph()
         judge.add_edges_from(exact(graph).edges(data=True))
         forest = nx.minimum_spanning_tree(judge)
-        results = [run() for run in runners(store, graph, "mst")]
+        falls_back = ["kruskal"] * beyond_every_kernel(graph)
+        results = [run() for run in runners(store, graph, "mst", falls_back=falls_back)]
         assert len({tuple(result.rows()) for result in results}) == 1
         assert results[0].row_count == forest.number_of_edges()
         expected = sum(weight for *_, weight in forest.edges(data="weight"))
-        assert all(r.value == expected or same_number(r.value, expected, graph) for r in results)
+        assert all(same_number(result.value, expected, graph) for result in results)
 
 
 @both_directions
@@ -93,6 +94,7 @@ def test_sides_and_matchings(store, shape, directed):
                     assert run().value == len(nx.max_weight_matching(judge, True, weight=None))
                 else:
                     side = dict(map(tuple, run().rows()))
+                    assert side.keys() == set(judge)
                     assert all(side[u] != side[v] for u, v in judge.edges)
 
 
@@ -103,7 +105,8 @@ def test_flows(store, weights, directed):
         graph = random_graph(seed, directed, WEIGHTS[weights])
         source, *_, target = graph
         expected = nx.maximum_flow_value(exact(graph), source, target, "weight")
-        for run in runners(store, graph, "maxflow", source=source, target=target):
+        falls_back = ["dinic"] * beyond_exact_kernels(graph)
+        for run in runners(store, graph, "maxflow", None, falls_back, source=source, target=target):
             result = run()
             assert same_number(result.value, expected, graph)
             inside = {node for node, side in result.rows("gs_node_values") if side == 0}

@@ -10,7 +10,7 @@ import sys
 import pytest
 from support import COMMAND, needs_kernels, process, raw, write
 
-from graphstore._problems.catalogue import NAMES
+from graphstore._problems.catalogue import PROBLEMS
 from graphstore.cli.app import app
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
@@ -191,7 +191,8 @@ def test_each_help_has_an_example(cli, command):
 
 
 def test_the_catalogue_is_listed_and_completed(cli):
-    assert {row["name"] for row in cli.json("algorithms")} == set(NAMES)
+    names = {way.name for problem in PROBLEMS.values() for way in problem.algorithms}
+    assert {row["name"] for row in cli.json("algorithms")} == names | set(PROBLEMS)
     asking = {
         "_GRAPHSTORE_COMPLETE": "complete_bash",
         "COMP_WORDS": "graphstore run a b dij",

@@ -229,8 +229,8 @@ def test_other_files_are_told_what_to_do(store, content, words):
 @pytest.fixture
 def small_pieces(monkeypatch):
     """A few thousand rows then take the paths that millions do."""
-    monkeypatch.setattr(decoding, "BLOCK", 8000)
-    monkeypatch.setattr(rows, "SMALL", 200)
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 8000)
+    monkeypatch.setattr(rows, "SMALL_PIECE_BYTES", 200)
     monkeypatch.setattr(staging, "_NUMBERED_AT_ONCE", 700)
     monkeypatch.setattr(spool, "MEMORY", 10_000)
     monkeypatch.setattr(spool, "BUCKET_ROWS", 500)

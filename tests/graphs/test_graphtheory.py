@@ -43,7 +43,6 @@ def test_their_suite_passes_but_for_the_listed_tests():
     ]
     assert len(cases) == 740
     assert sorted(failed) == sorted(EXPECTED_FAILURES)
-    assert len(cases) - len(failed) >= 725
 
 
 def test_their_classes_leave_a_stored_graph_and_its_file_untouched():

@@ -2,6 +2,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
 from support import write
 
 from graphstore._plotting import scene
@@ -19,7 +21,7 @@ def texts(file="p.svg"):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_each_kind_of_result(store, name):
     store.generate("g", "path" if name == "toposort" else "grid", 9, directed=True)
-    result = store.run("g", name, **{key: ARGUMENTS[key] for key in PROBLEMS[name].needs})
+    result = store.run("g", name, **{o.name: ARGUMENTS[o.name] for o in PROBLEMS[name].needs})
     is_table = name in ("apsp", "pairs", "closure")
     if is_table:
         with pytest.raises(UsageError, match="histogram=True"):
@@ -61,3 +63,70 @@ def test_a_large_graph_is_offered_a_neighbourhood_or_a_histogram(store, monkeypa
 def test_an_empty_graph(store):
     store.plot(store.create_graph("g"), "p.svg")
     assert "g: 0 nodes, 0 edges" in texts()
+
+
+@pytest.fixture
+def drawn(store, monkeypatch):
+    """Plots a graph whose node n lies at x = n, and returns the axes that were drawn on."""
+    figures = []
+    monkeypatch.setattr(
+        Figure, "savefig", lambda self, path, **_: figures.append(self) or path.touch()
+    )
+    edges = [(0, 1, 1), (1, 2, 2), (0, 2, 9), (2, 3, 4), (4, 5, 7)]
+    store.load("g", edges, nodes=[{"id": n, "x": n, "y": n * n} for n in range(6)])
+
+    def plot(run=None, result=None, **options):
+        result = run and store.run("g", run, **(result or {}))
+        store.plot("g", "p.svg", result=result, replace=True, **options)
+        return figures[-1].axes[0]
+
+    return plot
+
+
+def layers_of_lines(axes):
+    """The graph's own edges, and then each set of edges that is laid over them."""
+    layers = [layer for layer in axes.collections if isinstance(layer, LineCollection)]
+    return [{(a[0], b[0]) for a, b in layer.get_segments()} for layer in layers]
+
+
+def coloured_dots(axes):
+    (dots,) = [c for c in axes.collections if isinstance(c, PathCollection) and c.zorder == 5]
+    return [x for x, _ in dots.get_offsets()], dots
+
+
+@pytest.mark.parametrize(
+    ("run", "options", "expected"),
+    [
+        ("mst", {}, {(0, 1), (1, 2), (2, 3), (4, 5)}),
+        ("sssp", {"source": 0}, {(0, 1), (1, 2), (2, 3)}),
+        ("bfs", {"source": 0}, {(0, 1), (0, 2), (2, 3)}),
+        ("maxflow", {"source": 1, "target": 3}, {(1, 2), (2, 3)}),
+    ],
+)
+def test_the_edges_of_a_result_lie_over_those_of_the_graph(drawn, run, options, expected):
+    graph, overlay = layers_of_lines(drawn(run, options))
+    assert graph == {(0, 1), (1, 2), (0, 2), (2, 3), (4, 5)}
+    assert overlay == expected
+
+
+def test_a_route_is_drawn_along_its_edges(drawn):
+    assert layers_of_lines(drawn(route=(0, 2)))[1] == {(0, 1), (1, 2)}
+
+
+def test_nodes_are_shaded_by_their_distance(drawn):
+    nodes, dots = coloured_dots(drawn("sssp", {"source": 0}))
+    assert dict(zip(nodes, dots.get_array(), strict=True)) == {0: 0, 1: 1, 2: 3, 3: 7}
+
+
+def test_each_component_has_a_colour_of_its_own(drawn):
+    nodes, dots = coloured_dots(drawn("components"))
+    colours = dict(zip(nodes, map(tuple, dots.get_facecolors()), strict=True))
+    assert colours[0] == colours[1] == colours[2] == colours[3] != colours[4] == colours[5]
+
+
+def test_a_histogram_counts_the_values(drawn):
+    def bars(axes):
+        return {round(b.get_center()[0]): b.get_height() for b in axes.patches if b.get_height()}
+
+    assert bars(drawn(histogram=True)) == {1: 1, 2: 1, 4: 1, 7: 1, 9: 1}
+    assert bars(drawn("components", histogram=True)) == {2: 1, 4: 1}

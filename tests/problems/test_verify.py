@@ -6,7 +6,8 @@ import random
 import pytest
 from support import WEIGHTS, random_graph
 
-from graphstore import algorithms, generators
+from graphstore import Graph, algorithms, generators
+from graphstore.algorithms._forests import DisjointSets
 from graphstore.errors import InvalidTypeError, UsageError, VerificationError
 
 RUNS = {
@@ -66,13 +67,14 @@ def test_any_changed_value_fails(store, run, weights):
         with pytest.raises(VerificationError):
             result.verify()
         db.rows("ROLLBACK TO tampered")
+    result.verify()  # Had a change outlived its rollback, every later one would fail for free.
 
 
 @pytest.mark.parametrize(
     ("name", "options", "edge", "words"),
     [
         ("mst", {}, (0, 3, 1), "between 0 and 3 is lighter"),
-        ("mst", {}, (3, 9, 1), "9"),
+        ("mst", {}, (3, 9, 1), r"\b9\b"),
         ("sssp", {"source": 0}, (0, 3, 1), "from 0 gives 3 a shorter path"),
         ("bfs", {"source": 0}, (0, 3, 99), "shorter"),
         ("dfs", {"source": 1}, (0, 3, 1), "left 0 before it tried 3"),
@@ -93,21 +95,26 @@ def test_a_sound_but_outdated_answer_fails(store, name, options, edge, words):
 
 
 def test_only_the_lightest_of_all_spanning_forests_passes(store):
+    outcomes = set()
     for seed in range(60):
         graph = random_graph(seed + 2, False, WEIGHTS["zeros"])
         store.load("g", graph, replace=True)
         best, other = algorithms.KruskalMST(graph), algorithms.KruskalMST(graph)
         best.run()
-        other._start()
-        trees = algorithms._forests.DisjointSets(graph)
+        other.mst = Graph()
+        for node in graph:
+            other.mst.add_node(node)
+        trees = DisjointSets(graph)
         for edge in random.Random(seed).sample(list(graph.iteredges()), graph.e()):
             if trees.union(edge.source, edge.target):
                 other.mst.add_edge(edge)
+        outcomes.add(other.total_weight == best.total_weight)
         if other.total_weight == best.total_weight:
             store.save(other, graph="g")
         else:
             with pytest.raises(VerificationError, match="lighter"):
                 store.save(other, graph="g")
+    assert outcomes == {True, False}
 
 
 @pytest.mark.parametrize("weights", [(1, 99), (0.1, 9.9)])

@@ -17,6 +17,7 @@ from support import ROOT, needs_kernels
 
 import graphstore
 from docs import generate
+from graphstore._problems import catalogue
 from graphstore._storage.format.schema import VIEWS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -112,3 +113,17 @@ def test_other_tools_read_the_views(tool):
         for view in (VIEWS if tool != "datasette" else ["gs_edges", "gs_tree_edges"])
     }
     assert (len(found["gs_edges"]), len(found["gs_tree_edges"])) == (75, 35)
+
+
+def test_the_problem_that_the_architecture_page_adds(store, monkeypatch):
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    module = {}
+    exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", page)), module)
+    for known in (catalogue.PROBLEMS, catalogue._PROBLEM_OF):
+        monkeypatch.setitem(known, "fan-out", *module["PROBLEMS"])
+    store.load("g", [(1, 2), (1, 3), (2, 3)])
+    for engine in ("auto", "reference"):
+        result = store.run("g", "fan-out", engine=engine)
+        assert (result.value, list(result.rows())) == (2, [(1, 2), (2, 1), (3, 0)])
+        result.verify()
+    store.plot("g", "fan-out.svg", result=result)

@@ -1,1 +1,1 @@
-"""A module for each format, with `EXTENSIONS`, `recognises` and `read`; `registry` lists them."""
+"""A module for each format, with `recognises` and `read`; `registry` lists them."""

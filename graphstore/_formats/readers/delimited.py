@@ -5,11 +5,9 @@ import re
 from graphstore._formats.table import MAX_COLUMNS, InputTable, ReadOptions
 from graphstore._formats.text.layout import find_layout
 from graphstore._formats.text.rows import Dialect, RowReader
-from graphstore._formats.text.separators import NAMES
+from graphstore._formats.text.separators import SIGN_NAMES
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
-
-EXTENSIONS = (".csv", ".tsv", ".txt")
 
 
 def recognises(source: InputFile) -> bool:
@@ -37,7 +35,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
             text.blocks(layout.start), layout.line
         ),
         named=bool(layout.names),
-        separator=NAMES.get(layout.separator, layout.separator),
+        separator=SIGN_NAMES.get(layout.separator, layout.separator),
         has_header=bool(layout.names),
         doubtful_header=options.header is None and not layout.names and len(layout.sample) > 1,
         declared_rows=layout.declared_rows,

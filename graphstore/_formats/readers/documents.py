@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from types import ModuleType
 
 from graphstore._common.messages import require
 from graphstore._formats.text.source import InputFile
@@ -12,7 +12,7 @@ from graphstore.errors import GraphStoreError, LoadError
 MAX_DOCUMENT = 1 << 30
 
 
-def whole(source: InputFile, blocks: Iterable[bytes]) -> bytes:
+def read_document(source: InputFile, blocks: Iterable[bytes]) -> bytes:
     data = bytearray()
     for block in blocks:
         data += block
@@ -25,7 +25,7 @@ def whole(source: InputFile, blocks: Iterable[bytes]) -> bytes:
 
 
 @contextmanager
-def parsing(source: InputFile, name: str) -> Iterator[Any]:
+def parsing(source: InputFile, name: str) -> Iterator[ModuleType]:
     """Yield NetworkX, whose parsers fail on a malformed file with errors of any type."""
     networkx = require("networkx", "networkx", f"reading {name}")
     try:

@@ -2,13 +2,11 @@
 
 import re
 
-from graphstore._formats.readers.documents import parsing, whole
+from graphstore._formats.readers.documents import parsing, read_document
 from graphstore._formats.readers.objects import from_networkx
 from graphstore._formats.table import InputTable, ReadOptions
 from graphstore._formats.text.decoding import as_text
 from graphstore._formats.text.source import InputFile
-
-EXTENSIONS = (".gml",)
 
 _OPENING = re.compile(r'(?:\s|#.*|(?!graph\b)\w+[ \t]+(?:"[^"]*"|[\d.]+))*+graph\s*\[')
 
@@ -19,7 +17,7 @@ def recognises(source: InputFile) -> bool:
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
     """Nodes go by their labels if each has its own, and else by their ids."""
-    text = as_text(whole(source, source.text.blocks()))
+    text = as_text(read_document(source, source.text.blocks()))
     if opening := _OPENING.match(text):  # NetworkX refuses repeated edges unless told of them.
         rest = re.sub(r"(?m)^\s*multigraph\s+\d\s*$", "", text[opening.end() :])
         text = f"{opening.group()} multigraph 1 {rest}"

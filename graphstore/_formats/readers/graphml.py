@@ -3,14 +3,12 @@
 import re
 from xml.parsers import expat
 
-from graphstore._formats.readers.documents import parsing, whole
+from graphstore._formats.readers.documents import parsing, read_document
 from graphstore._formats.readers.objects import from_networkx
 from graphstore._formats.table import InputTable, ReadOptions
 from graphstore._formats.text.decoding import marked_encoding
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
-
-EXTENSIONS = (".graphml",)
 
 _MAX_DEPTH = 200
 
@@ -21,16 +19,16 @@ def recognises(source: InputFile) -> bool:
 
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
-    document = whole(source, iter(lambda: source.read(1 << 22), b""))
+    document = read_document(source, iter(lambda: source.read(1 << 22), b""))
     with parsing(source, "GraphML") as networkx:
         _refuse_what_would_mislead(source, document)
-        graph = networkx.parse_graphml(document, force_multigraph=True, edge_key_type=_unique)
+        graph = networkx.parse_graphml(document, force_multigraph=True, edge_key_type=_unique_key)
     table = from_networkx("graphml", graph)
     table.typed = False
     return table
 
 
-def _unique(edge_id: str) -> object:
+def _unique_key(edge_id: str) -> object:
     """NetworkX merges parallel edges that share an id, or that have none but share a `key`."""
     return object()
 

@@ -2,29 +2,26 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import Any
 
 from graphstore._formats.table import (
-    BATCH_ROWS,
     MAX_COLUMNS,
     SAMPLE_ROWS,
     BadRow,
     Batch,
     InputTable,
     ReadOptions,
+    in_chunks,
 )
 from graphstore._formats.text.decoding import UNDECODED
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
 
-EXTENSIONS = (".jsonl", ".ndjson")
-
-_KEYS_FROM = 10_000  # Lines.
+_EXTENSIONS = (".jsonl", ".ndjson")
+_LINES_SEARCHED_FOR_KEYS = 10_000
 _MAX_NESTING = 100
 
 
-def _fields(line: str) -> dict[str, Any] | None:
+def _fields(line: str) -> dict[str, object] | None:
     """An object's fields, an array's items by number, or None for anything else."""
     try:
         value = json.loads(line)
@@ -39,7 +36,7 @@ def _fields(line: str) -> dict[str, Any] | None:
     return value if isinstance(value, dict) else None
 
 
-def _too_deep(value: Any) -> bool:
+def _too_deep(value: object) -> bool:
     level = [value]
     for _ in range(_MAX_NESTING):
         nested = (
@@ -53,29 +50,22 @@ def recognises(source: InputFile) -> bool:
     first = source.text.head.lstrip().partition("\n")[0]
     fields = _fields(first) if first.startswith(("{", "[")) else None
     if fields is None:
-        return source.suffix in EXTENSIONS and first.startswith(("{", "["))
-    whole_document = (
-        "nodes" in fields
-        or isinstance(fields.get("1"), dict)
-        or (
-            len(fields) > 3
-            and isinstance(fields.get("1"), list)
-            and isinstance(fields.get("4"), list)
-        )
-    )
-    return not whole_document
+        return source.suffix in _EXTENSIONS and first.startswith(("{", "["))
+    # One line may also be a whole document: a graph with its "nodes", or a list of all rows.
+    has_four_rows = len(fields) > 3 and all(isinstance(fields.get(key), list) for key in "14")
+    return not ("nodes" in fields or isinstance(fields.get("1"), dict) or has_four_rows)
 
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
-    lines = source.text.head.split("\n", _KEYS_FROM)[:_KEYS_FROM]
+    lines = source.text.head.split("\n", _LINES_SEARCHED_FOR_KEYS)[:_LINES_SEARCHED_FOR_KEYS]
     objects = [fields for line in lines if (fields := _fields(line))]
     keys = list({key: None for fields in objects for key in fields})
     if not 0 < len(keys) <= MAX_COLUMNS:
         raise LoadError(f"{source.label} has no line with a JSON object, or has too many keys")
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
-        numbered, known = source.text.lines(), set(keys)
-        while chunk := list(islice(numbered, BATCH_ROWS // 5)):
+        known = set(keys)
+        for chunk in in_chunks(source.text.lines()):
             parsed = [(line, text, _fields(text)) for line, text in chunk if text.strip()]
             table.passed_over += len(chunk) - len(parsed)
             good = [(line, text, fields) for line, text, fields in parsed if fields is not None]
@@ -88,7 +78,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
                 [text for _, text, _ in good].__getitem__,
             )
 
-    sample: list[Sequence[Any]] = [[row.get(key) for key in keys] for row in objects[:SAMPLE_ROWS]]
+    sample = [[row.get(key) for key in keys] for row in objects[:SAMPLE_ROWS]]
     named = not source.text.head.lstrip().startswith("[")
     table = InputTable("jsonl", keys, sample, batches, named=named, typed=True)
     return table

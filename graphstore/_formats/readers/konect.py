@@ -1,16 +1,14 @@
 """KONECT's edge lists, whose first comment gives the direction and whose second gives counts."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from graphstore._formats import arrow
-from graphstore._formats.readers.numbered import COUNT, lines_of, table_below
+from graphstore._formats.readers.numbered import COUNT, first_lines, table_below
 from graphstore._formats.table import Batch, InputTable, ReadOptions, declared_nodes
 from graphstore._formats.text.records import BLANKS, records
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
-
-EXTENSIONS = (".konect",)
 
 _BANNER = re.compile(
     rf"%[ \t]*(sym|asym|bip)[ \t]+(\w+)[ \t\r]*\n"
@@ -32,30 +30,25 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
             f"{source.label} lists edges as they come and go, and its +1 and -1 are no weights; "
             "`input_format='text'` with `unweighted=True` loads every edge that it ever had"
         )
-    first = next(lines_of(source, "%"), None)
-    columns = ["source", "target", "weight", "timestamp"][
-        : max(2, len(first.cells) if first else 0)
-    ]
+    first = next(first_lines(source, "%"), None)
+    width = max(2, len(first.cells) if first else 0)
+    columns = ["source", "target", "weight", "timestamp"][:width]
     *_, above = records(banner.group(), BLANKS, "%")
     table = table_below(source, "konect", above, columns, "%")
     table.directed = kind == "asym"
     table.declared_rows = int(edges) if edges else None
     if kind == "bip":
-        _tell_sides_apart(table)
+        table.note(
+            "both sides of this bipartite graph count from 1, so nodes are named L1, R1, ..."
+        )
+        table.rewrite_batches(_with_sides_named)
     elif nodes:
         table.numbered = declared_nodes(source.label, int(nodes))
     return table
 
 
-def _tell_sides_apart(table: InputTable) -> None:
-    read_rows = table.batches
-    table.note("both sides of this bipartite graph count from 1, so nodes are named L1, R1, ...")
-
-    def batches(wanted: Sequence[int]) -> Iterator[Batch]:
-        for batch in read_rows(wanted):
-            for place, side in enumerate("LR"):
-                names = batch.columns[place].to_pylist()
-                batch.columns[place] = arrow.from_texts(side + name for name in names)
-            yield batch
-
-    table.batches = batches
+def _with_sides_named(batch: Batch) -> Iterator[Batch]:
+    for place, side in enumerate("LR"):
+        names = arrow.as_list(batch.columns[place])
+        batch.columns[place] = arrow.from_texts(f"{side}{name}" for name in names)
+    yield batch

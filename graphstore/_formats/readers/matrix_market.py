@@ -1,15 +1,13 @@
 """Matrix Market's coordinate format, read as an adjacency matrix."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from graphstore._formats import arrow
-from graphstore._formats.readers.numbered import COUNT, lines_of, table_below
+from graphstore._formats.readers.numbered import COUNT, first_lines, table_below
 from graphstore._formats.table import Batch, InputTable, ReadOptions, declared_nodes
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
-
-EXTENSIONS = (".mtx",)
 
 _BANNER = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
 _SUPPORTED = r"matrix coordinate (real|double|integer|pattern) (general|symmetric|skew-symmetric)"
@@ -27,7 +25,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
             f"{source.label} must start as a sparse real matrix does: "
             "%%MatrixMarket matrix coordinate real|integer|pattern general|symmetric"
         )
-    size_line = next(lines_of(source, "%"), None)
+    size_line = next(first_lines(source, "%"), None)
     size = size_line and re.fullmatch(f"{COUNT} {COUNT} {COUNT}", " ".join(size_line.cells))
     if not size_line or not size:
         raise LoadError(f"{source.label} lacks the size line: ROWS COLUMNS ENTRIES")
@@ -41,22 +39,16 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
     table.numbered, table.declared_rows = declared_nodes(source.label, height), entries
     table.directed, table.mirrored = kind.group(2) != "symmetric", True
     if kind.group(2) == "skew-symmetric":
-        _add_upper_half(table)
+        table.declared_rows = 2 * entries
+        table.rewrite_batches(_with_upper_half)
     return table
 
 
-def _add_upper_half(table: InputTable) -> None:
+def _with_upper_half(batch: Batch) -> Iterator[Batch]:
     """A skew-symmetric file leaves out the entries that are the others' negatives."""
-    read_rows = table.batches
-    table.declared_rows = 2 * (table.declared_rows or 0)
-
-    def batches(wanted: Sequence[int]) -> Iterator[Batch]:
-        for batch in read_rows(wanted):
-            mirrored = {**batch.columns, 0: batch.columns[1], 1: batch.columns[0]}
-            if 2 in mirrored:
-                cells = (cell.lstrip("+") for cell in mirrored[2].to_pylist())
-                mirrored[2] = arrow.from_texts(f"-{cell}".replace("--", "") for cell in cells)
-            yield batch
-            yield batch._replace(columns=mirrored)
-
-    table.batches = batches
+    mirrored = {**batch.columns, 0: batch.columns[1], 1: batch.columns[0]}
+    if 2 in mirrored:
+        cells = (str(cell).lstrip("+") for cell in arrow.as_list(mirrored[2]))
+        mirrored[2] = arrow.from_texts(f"-{cell}".replace("--", "") for cell in cells)
+    yield batch
+    yield batch._replace(columns=mirrored)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from graphstore._formats import arrow
-from graphstore._formats.readers.numbered import COUNT, lines_of
+from graphstore._formats.readers.numbered import COUNT, first_lines
 from graphstore._formats.table import (
     BATCH_ROWS,
     Batch,
@@ -17,8 +17,7 @@ from graphstore._formats.table import (
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
 
-EXTENSIONS = (".graph", ".metis")
-
+_EXTENSIONS = (".graph", ".metis")
 _HEADER = re.compile(rf"{COUNT} {COUNT}(?: ([01]{{1,3}})(?: ([0-9]{{1,4}}))?)?")
 
 
@@ -31,7 +30,7 @@ class _Header(NamedTuple):
 
 
 def _header(source: InputFile) -> _Header | None:
-    first = next(lines_of(source, "%"), None)
+    first = next(first_lines(source, "%"), None)
     match = first and _HEADER.fullmatch(" ".join(first.cells))
     if not first or not match:
         return None
@@ -45,13 +44,13 @@ def recognises(source: InputFile) -> bool:
     header, text = _header(source), source.text
     if header is None:
         return False
-    sample = text.head if source.suffix in EXTENSIONS else text.head[:100_000]
+    sample = text.head if source.suffix in _EXTENSIONS else text.head[:100_000]
     lines = [line.split() for line in sample.splitlines()[header.line :] if line[:1] != "%"]
     widths = {len(cells) for cells in lines if cells}
     expected = header.nodes * header.leading + 2 * header.edges * header.step
     whole = text.head_is_all and len(sample) == len(text.head)
     adds_up = whole and sum(map(len, lines)) == expected and len(lines) >= header.nodes
-    if source.suffix in EXTENSIONS:
+    if source.suffix in _EXTENSIONS:
         return adds_up or not (widths <= {2} or widths <= {3})
     if not all(cell.isdigit() for cells in lines for cell in cells):
         return False
@@ -86,11 +85,8 @@ def _batches(source: InputFile, header: _Header, wanted: Sequence[int]) -> Itera
         return Batch(columns, [row[3] for row in rows])
 
     for line, text in source.text.lines():
-        if (
-            line <= header.line
-            or text.startswith("%")
-            or (node == header.nodes and not text.strip())
-        ):
+        is_past_the_end = node == header.nodes and not text.strip()
+        if line <= header.line or text.startswith("%") or is_past_the_end:
             continue
         node += 1
         cells = text.split()[header.leading :]

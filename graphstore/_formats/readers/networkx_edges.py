@@ -3,25 +3,14 @@
 import ast
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from typing import Any
 
-from graphstore._formats.table import (
-    BATCH_ROWS,
-    SAMPLE_ROWS,
-    BadRow,
-    Batch,
-    InputTable,
-    ReadOptions,
-)
+from graphstore._formats.table import SAMPLE_ROWS, BadRow, Batch, InputTable, ReadOptions, in_chunks
 from graphstore._formats.text.source import InputFile
-
-EXTENSIONS = ()
 
 _ROW = re.compile(r"([^\s,]+)[ \t,]([^\s,]+)[ \t,](\{(?:'.{0,10000})?\})\s*")
 
 
-def _fields(text: str) -> tuple[str, str, dict[str, Any]] | None:
+def _fields(text: str) -> tuple[str, str, dict[str, object]] | None:
     row = _ROW.fullmatch(text)
     try:
         data = row and ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", row.group(3)))
@@ -37,17 +26,17 @@ def recognises(source: InputFile) -> bool:
 
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
-    first = filter(None, map(_fields, source.text.head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]))
-    head = list(first)
+    first_lines = source.text.head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+    head = list(filter(None, map(_fields, first_lines)))
     keys = list({key: None for *_, data in head for key in data})
 
-    def cells(source: str, target: str, data: dict[str, Any]) -> Sequence[Any]:
+    def cells(source: str, target: str, data: dict[str, object]) -> Sequence[object]:
         table.late_columns.update(data.keys() - keys)
         return source, target, *(data.get(key, 1 if key == "weight" else None) for key in keys)
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
         lines = (pair for pair in source.text.lines() if pair[1].strip()[:1] not in ("", "#"))
-        while chunk := list(islice(lines, BATCH_ROWS // 5)):
+        for chunk in in_chunks(lines):
             parsed = [(line, text, _fields(text)) for line, text in chunk]
             good = [(line, cells(*fields)) for line, _, fields in parsed if fields]
             reason = "not two nodes and a dictionary"

@@ -10,7 +10,7 @@ from graphstore._formats.text.source import InputFile
 COUNT = r"([0-9]{1,30})"
 
 
-def lines_of(source: InputFile, comments: str) -> Iterator[Record]:
+def first_lines(source: InputFile, comments: str) -> Iterator[Record]:
     """The first lines that are neither blank nor comments."""
     found = records(source.text.head, BLANKS, comments)
     return (record for record in found if record.cells and not record.comment)

@@ -2,15 +2,12 @@
 
 import re
 import shlex
-from typing import Any
 
 from graphstore._formats.readers.documents import parsing
 from graphstore._formats.readers.objects import from_networkx
 from graphstore._formats.table import InputTable, ReadOptions, bad_line
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
-
-EXTENSIONS = (".net", ".paj")
 
 _MAX_NODES = 10_000_000
 _EDGE = re.compile(r"(\d+)\s+(\d+)(\s+[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?(\s.*)?)?", re.ASCII)
@@ -33,7 +30,8 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
         directed = bool(sections["*arcs"]) or not sections["*edges"]
         graph = networkx.DiGraph() if directed else networkx.Graph()
         for number in range(1, size + 1):
-            graph.add_node(labels.get(number, str(number)), **_place(vertices.get(number, [])))
+            coordinates = dict(zip("xy", vertices.get(number, [])[2:4], strict=False))
+            graph.add_node(labels.get(number, str(number)), **coordinates)
         edges = []
         for heading, lines in sections.items():
             part = networkx.parse_pajek(["*vertices 0", "*arcs", *lines])
@@ -77,7 +75,3 @@ def _sections(source: InputFile) -> tuple[int, dict[int, list[str]], dict[str, l
                     raise bad_line(source.label, line, reason, text)
             sections[heading.removesuffix("list")] += pairs
     return size, vertices, sections
-
-
-def _place(cells: list[str]) -> dict[str, Any]:
-    return dict(zip(("x", "y"), cells[2:4], strict=False))

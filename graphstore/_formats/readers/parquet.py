@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import pyarrow as pa
 
@@ -10,8 +9,6 @@ from graphstore._formats import arrow
 from graphstore._formats.table import BATCH_ROWS, SAMPLE_ROWS, InputTable, ReadOptions
 from graphstore._formats.text.source import InputFile
 from graphstore.errors import LoadError
-
-EXTENSIONS = (".parquet", ".pq")
 
 
 def recognises(source: InputFile) -> bool:
@@ -30,7 +27,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
                 raise
             raise LoadError(f"{source.label} is not a readable Parquet file: {error}") from None
 
-    def record_batches() -> Iterator[Any]:
+    def record_batches() -> Iterator[pa.RecordBatch]:
         with explaining_failures():
             for batch in file.iter_batches(BATCH_ROWS):
                 batch.validate(full=True)
@@ -40,4 +37,4 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
     with explaining_failures():
         file = ParquetFile(seekable)
         sample = next(file.iter_batches(SAMPLE_ROWS), None)
-        return arrow.table_of("parquet", file.schema_arrow, record_batches, sample)
+        return arrow.from_record_batches("parquet", file.schema_arrow, record_batches(), sample)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Protocol
 
 from graphstore._common.messages import quoted, suggestion
 from graphstore._formats.readers import (
@@ -23,8 +23,16 @@ from graphstore._formats.text.decoding import marked_encoding
 from graphstore._formats.text.source import WORKBOOK, InputFile
 from graphstore.errors import LoadError, UsageError
 
+
+class FormatModule(Protocol):
+    """What the module of each format defines."""
+
+    def recognises(self, source: InputFile) -> bool: ...
+    def read(self, source: InputFile, options: ReadOptions) -> InputTable: ...
+
+
 # In the order in which they are asked. The first two look at bytes, and the rest at text.
-FORMATS: dict[str, Any] = {
+FORMATS: dict[str, FormatModule] = {
     "parquet": parquet,
     "graphml": graphml,
     "matrix-market": matrix_market,
@@ -39,6 +47,8 @@ FORMATS: dict[str, Any] = {
 }
 _ALIASES = {"mtx": "matrix-market", "matrixmarket": "matrix-market", "ndjson": "jsonl"}
 _TEXT_ALIASES = {"csv": None, "tsv": "\t", "edgelist": None, "delimited": None}
+# Content shows each of these, so the suffix only brings the better error message.
+_BY_SUFFIX = {".parquet": "parquet", ".pq": "parquet", ".graphml": "graphml", ".mtx": "mtx"}
 
 _AS_CSV = "save its edges as CSV or GraphML, and load that"
 _UNSUPPORTED_BYTES = {
@@ -69,11 +79,11 @@ def read_table(source: InputFile, options: ReadOptions) -> InputTable:
     name = (options.input_format or "").casefold()
     if name in _TEXT_ALIASES:
         name, options = "text", replace(options, separator=options.separator or _TEXT_ALIASES[name])
-    name = _ALIASES.get(name, name) or _recognised(source, options)
+    name = name or _recognised(source, options)
+    name = _ALIASES.get(name, name)
     if name not in FORMATS:
         raise UsageError(f"there is no input format {quoted(name)}{suggestion(name, FORMATS)}")
-    table: InputTable = FORMATS[name].read(source, options)
-    return table
+    return FORMATS[name].read(source, options)
 
 
 def _recognised(source: InputFile, options: ReadOptions) -> str:
@@ -98,7 +108,5 @@ def _recognised(source: InputFile, options: ReadOptions) -> str:
     for pattern, what in _UNSUPPORTED_TEXT.items():
         if re.match(pattern, source.text.head[:10_000]):
             raise LoadError(f"{source.label} {what}")
-    # Content shows each of these, so here the extension only brings the better error message.
-    strict = ("parquet", "graphml", "matrix-market")
-    claimed = next((name for name in strict if source.suffix in FORMATS[name].EXTENSIONS), "text")
-    return "text" if re.match(r".*[,;\t]", source.text.head) else claimed
+    is_delimited = re.match(r".*[,;\t]", source.text.head)
+    return "text" if is_delimited else _BY_SUFFIX.get(source.suffix, "text")

@@ -10,7 +10,7 @@ import numpy as np
 from graphstore._common.messages import quoted
 from graphstore.errors import LoadError, UsageError
 
-BLOCK = 1 << 22
+BLOCK_BYTES = 1 << 22
 MAX_LINE = 1 << 22
 
 _MARKS = (
@@ -95,7 +95,7 @@ class TextStream:
     def _whole_lines(self) -> Iterator[bytes]:
         pending, only_returns = b"", None
         while True:
-            data = self._read(BLOCK)
+            data = self._read(BLOCK_BYTES)
             more = data and self._read(1)
             pending += self._transcoded(data + more, final=not more)
             if only_returns is None:

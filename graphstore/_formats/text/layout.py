@@ -21,7 +21,7 @@ _MOST_TITLES = 30
 
 
 @dataclass
-class Layout:
+class TextLayout:
     """The data starts at the character `start` of the text, on line `line`."""
 
     separator: str
@@ -35,7 +35,7 @@ class Layout:
     notes: list[str] = field(default_factory=list)
 
 
-def find_layout(text: str, options: ReadOptions) -> Layout:
+def find_layout(text: str, options: ReadOptions) -> TextLayout:
     start, line = 0, 1
     for skipped in islice(re.finditer(r"\r*\n|\r", text), options.skip_lines):
         start, line = skipped.end(), line + 1
@@ -43,15 +43,17 @@ def find_layout(text: str, options: ReadOptions) -> Layout:
     if hint := re.compile(r'"?sep=(.)"?\r?\n').match(text, start):  # Excel's own.
         separator, start, line = separator or hint.group(1), hint.end(), line + 1
     separator = separator or find_separator(text, start, line, options.node_table)
-    layout = Layout(separator, start, line)
+    layout = TextLayout(separator, start, line)
     rows = sample_of(text, start, line, separator)
     if rows:
-        _Finder(text, layout, rows, options).run()
+        _LayoutFinder(text, layout, rows, options).run()
     return layout
 
 
-class _Finder:
-    def __init__(self, text: str, layout: Layout, rows: list[Record], options: ReadOptions) -> None:
+class _LayoutFinder:
+    def __init__(
+        self, text: str, layout: TextLayout, rows: list[Record], options: ReadOptions
+    ) -> None:
         self.text, self.layout, self.rows, self.options = text, layout, rows, options
         self.least = 1 if options.node_table else 2
         self.width = usual_width(rows, self.least)[0]

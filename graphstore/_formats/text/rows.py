@@ -7,7 +7,6 @@ in a piece small enough for `records`, so both ways give the same cells and exac
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +15,12 @@ from pyarrow import csv
 
 from graphstore._common.messages import count
 from graphstore._formats import arrow
-from graphstore._formats.table import BadRow, Batch, InputTable
+from graphstore._formats.table import BadRow, Batch, Column, InputTable
 from graphstore._formats.text.decoding import MAX_LINE, as_block, as_text, count_lines
 from graphstore._formats.text.records import BLANKS, TRIMMED, Record, records
 from graphstore.errors import LoadError
 
-SMALL = 1 << 15
+SMALL_PIECE_BYTES = 1 << 15
 _ESCAPED = r"^'('*[=+\-@\t\r])"
 
 
@@ -42,29 +41,28 @@ class RowReader:
     ) -> None:
         self._label, self._table, self._dialect, self._wanted = label, table, dialect, wanted
         self._line, self._unfinished = 1, b""
-        self._header = dialect.header
 
     def batches(self, blocks: Iterable[bytes], line: int) -> Iterator[Batch]:
         self._line = line
         for block in blocks:
             yield from self._read(block)
-        yield self._slowly(self._unfinished, final=True)
+        yield self._read_by_record(self._unfinished, final=True)
 
     def _read(self, piece: bytes) -> Iterator[Batch]:
         if len(self._unfinished) > MAX_LINE:
             raise LoadError(f"{self._label}, line {self._line}: a quote is never closed")
-        batch = None if self._unfinished else self._quickly(piece)
+        batch = None if self._unfinished else self._read_with_arrow(piece)
         middle = piece.find(b"\n", len(piece) // 2) + 1
         if batch is not None:
             yield batch
-        elif len(piece) > max(SMALL, len(self._unfinished)) and middle < len(piece):
+        elif len(piece) > max(SMALL_PIECE_BYTES, len(self._unfinished)) and middle < len(piece):
             yield from self._read(piece[:middle])
             yield from self._read(piece[middle:])
         else:
-            yield self._slowly(self._unfinished + piece, final=False)
+            yield self._read_by_record(self._unfinished + piece, final=False)
 
-    def _quickly(self, piece: bytes) -> Batch | None:
-        plain, separator = self._plain(piece)
+    def _read_with_arrow(self, piece: bytes) -> Batch | None:
+        plain, separator = self._as_plain_csv(piece), self._dialect.separator
         if plain is None:
             return None
         names = [str(place) for place in range(self._dialect.width)]
@@ -84,7 +82,7 @@ class RowReader:
             return None
         if not len(parsed) or len(parsed) != count_lines(piece):
             return None
-        columns = [arrow.whole(column) for column in parsed.columns]
+        columns = [arrow.unchunked(column) for column in parsed.columns]
         padding = TRIMMED.replace(separator, "")
         if b'"' not in plain and any(sign.encode()[-1:] in plain for sign in padding):
             columns = [pc.utf8_trim(column, TRIMMED) for column in columns]
@@ -99,33 +97,33 @@ class RowReader:
                 split.extend(piece.splitlines())
             return as_text(split[row])
 
-        return Batch(self._cells(columns, b"'" in piece), lines, (), text_of)
+        return Batch(self._unescaped(columns, b"'" in piece), lines, (), text_of)
 
-    def _plain(self, piece: bytes) -> tuple[bytes | None, str]:
+    def _as_plain_csv(self, piece: bytes) -> bytes | None:
         """The piece with a one-byte separator, if each line is a row that Arrow reads rightly."""
         dialect = self._dialect
         separator = dialect.separator
         if b"\0" in piece or not separator.isascii():
-            return None, separator
+            return None
         if b"\r" in piece and piece.count(b"\r") != piece.count(b"\r\n"):
-            return None, separator
+            return None
         if not piece.isascii():
             try:
                 text = piece.decode()
             except UnicodeDecodeError:
-                return None, separator
+                return None
             if "\ufeff" in text or (separator == BLANKS and "\xa0" in text):
-                return None, separator
+                return None
         marks = [mark for mark in dialect.comments if mark.encode() in piece]
         if marks and not dialect.header and _matches(piece, f"(?m)^[{TRIMMED}]*[{''.join(marks)}]"):
-            return None, separator
+            return None
         if b'"' in piece:
             mixed = separator == BLANKS and b"\t" in piece
             tidy = not mixed and _matches(piece, _tidy_rows(separator))
-            return piece if tidy else None, separator
-        return _squeezed(piece) if separator == BLANKS else piece, separator
+            return piece if tidy else None
+        return _squeezed(piece) if separator == BLANKS else piece
 
-    def _has_header(self, column: Any) -> bool:
+    def _has_header(self, column: pa.Array) -> bool:
         """Whether the header may come again, as it does where files were joined."""
         name = self._dialect.header[self._wanted[0]] if self._dialect.header else ""
         data = arrow.raw_text(column)[1]
@@ -133,7 +131,7 @@ class RowReader:
             return False
         return bool(arrow.to_numpy(pc.is_in(column, arrow.from_texts([name]))).any())
 
-    def _slowly(self, piece: bytes, final: bool) -> Batch:
+    def _read_by_record(self, piece: bytes, final: bool) -> Batch:
         text, dialect = as_text(piece), self._dialect
         good: list[Record] = []
         bad, end = [], 0
@@ -156,12 +154,12 @@ class RowReader:
         self._unfinished = as_block(text[end:])
         columns = [arrow.from_texts(row.cells[place] for row in good) for place in self._wanted]
         lines = [row.line for row in good]
-        return Batch(self._cells(columns, "'" in text), lines, bad, lambda row: good[row].text)
+        return Batch(self._unescaped(columns, "'" in text), lines, bad, lambda row: good[row].text)
 
     def _is_row(self, record: Record) -> bool:
         cells = record.cells
         full = len(cells) == self._dialect.width and not record.error
-        if record.comment and not (full and self._header):
+        if record.comment and not (full and self._dialect.header):
             if full and re.match(r"[#%]\w", cells[0]):
                 self._table.note(
                     "a line that starts with # or % was taken for a comment, though it has every "
@@ -184,7 +182,7 @@ class RowReader:
                 "spans them; check that the quote is meant"
             )
 
-    def _cells(self, columns: list[Any], has_apostrophes: bool) -> dict[int, Any]:
+    def _unescaped(self, columns: list[pa.Array], has_apostrophes: bool) -> dict[int, Column]:
         if has_apostrophes and self._dialect.unescape:
             restored = [pc.replace_substring_regex(column, _ESCAPED, r"\1") for column in columns]
             if restored != columns:

@@ -11,11 +11,14 @@ from graphstore._formats.text.vocabulary import NODE_NAMES, end_columns, is_numb
 from graphstore.errors import UsageError
 
 # Where two fit equally, the one that is rarer inside names and numbers goes first.
-NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", BLANKS: "blanks"}
+SIGN_NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", BLANKS: "blanks"}
 
 
 def given_separator(text: str) -> str:
-    by_name = {name: sign for sign, name in NAMES.items()} | {"\\t": "\t", "space": BLANKS}
+    by_name = {name: sign for sign, name in SIGN_NAMES.items()} | {
+        "\\t": "\t",
+        "space": BLANKS,
+    }
     sign = by_name.get(text.casefold(), text)
     if len(sign) != 1 or sign in '"\r\n':
         raise UsageError(f"`separator=` is one character, `tab` or `blanks`, not {quoted(text)}")
@@ -39,7 +42,7 @@ def usual_width(rows: list[Record], least: int = 2) -> tuple[int, int]:
 
 
 def find_separator(text: str, start: int, line: int, node_table: bool) -> str:
-    samples = {sign: sample_of(text, start, line, sign) for sign in NAMES}
+    samples = {sign: sample_of(text, start, line, sign) for sign in SIGN_NAMES}
     scores = {sign: usual_width(rows)[1] for sign, rows in samples.items()}
     for sign, rows in samples.items():
         header = next((row for row in rows[:20] if end_columns(row.cells)), None)
@@ -47,7 +50,7 @@ def find_separator(text: str, start: int, line: int, node_table: bool) -> str:
         fits = header and (not below or usual_width(below)[0] - len(header.cells) in (0, 1))
         if fits and not (sign == "\t" and _mixes_tabs_and_spaces(below, samples[BLANKS])):
             return sign
-    best = max((sign for sign in NAMES if sign != BLANKS), key=scores.__getitem__)
+    best = max((sign for sign in SIGN_NAMES if sign != BLANKS), key=scores.__getitem__)
     rows, by_blanks = samples[best], samples[BLANKS]
     width = usual_width(rows)[0]
     if node_table and not _has_numbered_rows(by_blanks):

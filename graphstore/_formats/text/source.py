@@ -13,10 +13,13 @@ import zlib
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any, Self
+from typing import IO, Self
+
+import pyarrow as pa
 
 from graphstore._common.files import file_error
 from graphstore._common.messages import quoted, quoted_path
+from graphstore._common.values import FilePath
 from graphstore._formats.text.decoding import TextStream
 from graphstore.errors import GraphStoreError, LoadError
 
@@ -32,12 +35,13 @@ _PACKINGS = {
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # pzstd starts with a skippable frame.
     "zip": rb"PK(\x03\x04|\x05\x06)",
 }
+_DECOMPRESSORS = {"gzip": gzip, "bzip2": bz2, "xz": lzma}
 
 
-class _Peeked(io.RawIOBase):
+class _PeekableStream(io.RawIOBase):
     """A stream whose first bytes can be seen without using them up."""
 
-    def __init__(self, stream: Any) -> None:
+    def __init__(self, stream: IO[bytes] | IO[str]) -> None:
         self._stream, self.head = stream, b""
         while len(self.head) < _HEAD and (more := self._next(_HEAD - len(self.head))):
             self.head += more
@@ -60,13 +64,16 @@ class _Peeked(io.RawIOBase):
 class InputFile:
     """A path, "-" for standard input, or an open file. `label` names it in messages."""
 
-    def __init__(self, given: Any, encoding: str | None = None) -> None:
+    def __init__(self, given: FilePath | IO[bytes] | IO[str], encoding: str | None = None) -> None:
         self._given, self._encoding = given, encoding
-        self._opened = not isinstance(given, str | os.PathLike)
-        self.name = str(getattr(given, "name", "a stream")) if self._opened else os.fspath(given)
+        if isinstance(given, str | os.PathLike):
+            self.name = os.fspath(given)
+        else:
+            self.name = str(getattr(given, "name", "a stream"))
         self.label = "standard input" if given == "-" else quoted_path(self.name)
         self.packings: list[str] = []
         self.size: int | None = None
+        self._on_disk: IO[bytes] | None = None  # The file, where it has a `size`.
         self._inner_name = self.name
         self._stack = ExitStack()
 
@@ -94,7 +101,7 @@ class InputFile:
     @property
     def position(self) -> int:
         """How much of `size` has been read."""
-        return self._file.tell() if self.size else 0
+        return self._on_disk.tell() if self._on_disk else 0
 
     @cached_property
     def text(self) -> TextStream:
@@ -111,11 +118,11 @@ class InputFile:
         except Exception as error:
             raise self._explained(error) from None
 
-    def seekable(self) -> Any:
+    def seekable(self) -> IO[bytes]:
         """The unpacked content as a file that can seek: a temporary copy, if need be."""
-        if self.size and not self.packings:
-            self._file.seek(0)
-            return self._file
+        if self._on_disk and not self.packings:
+            self._on_disk.seek(0)
+            return self._on_disk
         copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         try:
             while data := self.read(1 << 22):
@@ -126,14 +133,14 @@ class InputFile:
         return copy
 
     def _open(self) -> None:
-        if self._opened or self._given == "-":
-            self._file = self._given if self._opened else sys.stdin.buffer
-            if isinstance(self._file, io.TextIOBase):
-                self._encoding = "utf-8"
-        else:
-            self._file = self._stack.enter_context(open(self.name, "rb"))  # noqa: SIM115
-            self.size = os.fstat(self._file.fileno()).st_size if self._file.seekable() else None
-        self._stream = _Peeked(self._file)
+        file = sys.stdin.buffer if self._given == "-" else self._given
+        if isinstance(file, str | os.PathLike):
+            file = self._stack.enter_context(open(self.name, "rb"))  # noqa: SIM115
+            self.size = os.fstat(file.fileno()).st_size if file.seekable() else None
+            self._on_disk = file if self.size else None
+        elif isinstance(file, io.TextIOBase):
+            self._encoding = "utf-8"
+        self._stream = _PeekableStream(file)
         while packing := next((p for p, m in _PACKINGS.items() if re.match(m, self.head)), None):
             if len(self.packings) == 2:
                 raise LoadError(f"{self.label} is compressed more than twice; unpack it first")
@@ -141,16 +148,13 @@ class InputFile:
                 unpacked = self._stack.enter_context(self._unpacked(packing))
             finally:
                 self.packings.append(packing)
-            self._stream = _Peeked(unpacked)
+            self._stream = _PeekableStream(unpacked)
 
-    def _unpacked(self, packing: str) -> Any:
+    def _unpacked(self, packing: str) -> IO[bytes] | pa.NativeFile:
         if packing == "zstd":
-            import pyarrow as pa
-
             return pa.CompressedInputStream(pa.PythonFile(self._stream, "r"), "zstd")
-        if packing != "zip":
-            module: Any = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[packing]
-            return module.open(self._stream)
+        if packing in _DECOMPRESSORS:
+            return _DECOMPRESSORS[packing].open(self._stream)
         archive = self._stack.enter_context(zipfile.ZipFile(self.seekable()))
         names = [
             name

@@ -2,64 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
+# In each of these three, a name that comes earlier wins.
+# fmt: off
 _END_PAIRS = [
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("u", "v"),
-    ("start", "end"),
-    ("node1", "node2"),
-    ("source", "destination"),
-    ("origin", "destination"),
-    ("src", "dest"),
-    ("source", "dest"),
-    ("origin", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("src", "target"),
-    ("source", "sink"),
-    ("sender", "recipient"),
-    ("sender", "receiver"),
-    ("caller", "callee"),
-    ("tail", "head"),
-    ("parent", "child"),
-    ("nodea", "nodeb"),
-    ("vertex1", "vertex2"),
+    ("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("start", "end"),
+    ("node1", "node2"), ("source", "destination"), ("origin", "destination"), ("src", "dest"),
+    ("source", "dest"), ("origin", "dest"), ("src", "tgt"), ("src", "trg"), ("src", "target"),
+    ("source", "sink"), ("sender", "recipient"), ("sender", "receiver"), ("caller", "callee"),
+    ("tail", "head"), ("parent", "child"), ("nodea", "nodeb"), ("vertex1", "vertex2"),
     ("id1", "id2"),
 ]
 WEIGHT_NAMES = (
-    "weight",
-    "cost",
-    "length",
-    "distance",
-    "dist",
-    "capacity",
-    "duration",
-    "time",
-    "value",
+    "weight", "cost", "length", "distance", "dist", "capacity", "duration", "time", "value",
 )
+# fmt: on
 NODE_NAMES = ("id", "nodeid", "node", "osmid", "vertex", "name", "label", "source", "target")
 
-_NO_NODES = frozenset(
-    (
-        "at",
-        "date",
-        "day",
-        "lat",
-        "latitude",
-        "lng",
-        "lon",
-        "longitude",
-        "time",
-        "timestamp",
-        "type",
-        "x",
-        "y",
-        "year",
-    )
-)
+_TIMES = {"at", "date", "day", "time", "timestamp", "year"}
+_COORDINATES = {"lat", "latitude", "lng", "lon", "longitude", "x", "y"}
+_NO_NODES = _TIMES | _COORDINATES | {"type"}
 _NUMBER = re.compile(r"[-+\u2212]?(?:\d[\d.,'\u2019\xa0\u202f ]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"])
 
@@ -115,17 +77,17 @@ def is_row_number(name: str) -> bool:
     return bool(re.fullmatch(r"|#|Unnamed: \d+|__index_level_\d+__", name))
 
 
-def is_number(cell: Any) -> bool:
+def is_number(cell: object) -> bool:
     if isinstance(cell, str):
         return bool(_NUMBER.fullmatch(cell))
     return hasattr(cell, "__float__") and not isinstance(cell, bool)
 
 
-def is_missing(cell: Any) -> bool:
+def is_missing(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and cell.casefold() in MISSING)
 
 
-def is_numeric(cells: Sequence[Any], share: float = 0.5) -> bool:
+def is_numeric(cells: Sequence[object], share: float = 0.5) -> bool:
     """Whether at least this share of the cells that hold anything are numbers."""
     present = [is_number(cell) for cell in cells if not is_missing(cell)]
     return bool(present) and sum(present) >= share * len(present)

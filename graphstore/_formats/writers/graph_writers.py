@@ -48,12 +48,12 @@ def graphml(output: OutputTable) -> Iterator[str]:
     yield "</graph>\n</graphml>\n"
 
 
-def _edges(output: OutputTable) -> Iterator[tuple[Any, Any, _Fields]]:
+def _edges(output: OutputTable) -> Iterator[tuple[object, object, _Fields]]:
     for source, target, weight, *data in output.rows():
         yield source, target, _fields(*data) | {"weight": weight}
 
 
-def _osmnx_edges(output: OutputTable) -> Iterator[tuple[Any, Any, _Fields]]:
+def _osmnx_edges(output: OutputTable) -> Iterator[tuple[object, object, _Fields]]:
     """Each of the streets that were merged into an edge, with the weight under its own name."""
     name = output.weight_name or "weight"
     for source, target, edge in _edges(output):
@@ -81,13 +81,14 @@ def dot(output: OutputTable) -> Iterator[str]:
     yield "}\n"
 
 
-def _dot_id(node: Any) -> str:
+def _dot_id(node: object) -> str:
     """Graphviz shows a doubled backslash as one, and would read a single one as an escape."""
     return '"' + as_text(node).replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
-def _fields(data: str | None = None) -> _Fields:
-    return {name: value for name, value in json.loads(data or "{}").items() if value is not None}
+def _fields(data: object = None) -> _Fields:
+    stored = json.loads(data) if data and isinstance(data, str | bytes) else {}
+    return {name: value for name, value in stored.items() if value is not None}
 
 
 def _keys(prefix: str, owners: Iterable[_Fields]) -> dict[str, tuple[str, str]]:
@@ -109,7 +110,7 @@ def _data(keys: dict[str, tuple[str, str]], fields: _Fields) -> str:
     return "".join(f'<data key="{keys[name][0]}">{text}</data>' for name, text in escaped.items())
 
 
-def _quoted(value: Any) -> str:
+def _quoted(value: object) -> str:
     return quoteattr(_checked(as_text(value)))
 
 

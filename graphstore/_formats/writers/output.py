@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-Page: TypeAlias = Sequence[Sequence[Any]]
+Page: TypeAlias = Sequence[Sequence[object]]
 
 _PAGE = 5000
 
@@ -26,21 +26,21 @@ class OutputTable:
     types: Sequence[set[str]] = ()
     json_columns: tuple[str, ...] = ()
     directed: bool | None = None
-    nodes: Callable[[], Iterable[Sequence[Any]]] | None = None
-    graph_data: dict[str, Any] = field(default_factory=dict)
+    nodes: Callable[[], Iterable[Sequence[object]]] | None = None
+    graph_data: dict[str, object] = field(default_factory=dict)
     weight_name: str | None = None
 
-    def rows(self) -> Iterator[Sequence[Any]]:
+    def rows(self) -> Iterator[Sequence[object]]:
         return (row for page in self.pages() for row in page)
 
 
-def paged(rows: Iterable[Sequence[Any]]) -> Iterator[Page]:
+def paged(rows: Iterable[Sequence[object]]) -> Iterator[Page]:
     remaining = iter(rows)
     while page := list(islice(remaining, _PAGE)):
         yield page
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> object:
     """A BLOB as the JSON that it holds, as a tuple node's does, or else as hexadecimal text."""
     if type(value) is not bytes:
         return value
@@ -50,7 +50,7 @@ def plain(value: Any) -> Any:
     return value.hex()
 
 
-def as_text(value: Any) -> str:
+def as_text(value: object) -> str:
     """A value for a format that has only text. A float keeps every bit."""
     value = plain(value)
     if isinstance(value, list | dict):

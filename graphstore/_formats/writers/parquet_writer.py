@@ -26,7 +26,7 @@ _TYPES = {
 _SQLITE_NAMES = {int: "integer", float: "real", str: "text", bytes: "blob"}
 
 
-def as_arrow(output: OutputTable) -> Any:
+def as_arrow(output: OutputTable) -> pa.Table:
     schema = _schema(output)
     return pa.Table.from_batches(list(_batches(output, schema)), schema)
 
@@ -82,13 +82,13 @@ class Parts:
         self._parts, self._rows = self._parts + 1, 0
 
 
-def _schema(output: OutputTable) -> Any:
+def _schema(output: OutputTable) -> pa.Schema:
     marks = {} if output.directed is None else {arrow.DIRECTION_KEY: b"%d" % output.directed}
     columns = zip(output.columns, output.types, strict=True)
     return pa.schema([(name, _type_of(name, kinds)) for name, kinds in columns], marks)
 
 
-def _type_of(column: str, kinds: set[str]) -> Any:
+def _type_of(column: str, kinds: set[str]) -> pa.DataType:
     if tuple(sorted(kinds)) not in _TYPES:
         logger.warning(
             "column %s is neither all numbers nor all text, so it becomes text", quoted(column)
@@ -96,13 +96,13 @@ def _type_of(column: str, kinds: set[str]) -> Any:
     return _TYPES.get(tuple(sorted(kinds)), pa.string())
 
 
-def _batches(output: OutputTable, schema: Any) -> Iterator[Any]:
+def _batches(output: OutputTable, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
     for page in output.pages():
         columns = map(_array, zip(*page, strict=True), schema.types)
         yield pa.RecordBatch.from_arrays(list(columns), schema=schema)
 
 
-def _array(cells: Sequence[Any], kind: Any) -> Any:
+def _array(cells: Sequence[Any], kind: pa.DataType) -> pa.Array:
     if kind == pa.string():
         cells = [cell if cell is None or type(cell) is str else as_text(cell) for cell in cells]
     try:

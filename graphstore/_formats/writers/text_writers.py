@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any
 
 from graphstore._common.messages import logger
 from graphstore._formats.writers.output import OutputTable, as_text, plain
@@ -19,7 +18,7 @@ def delimited(output: OutputTable, separator: str, raw: bool = False) -> Iterato
     needs_quotes = re.compile(f'[{separator}"\\r\\n\\x00]|^[#%\\s\ufeff]|[\\s\x1a]$|^$')
     guarded = False
 
-    def cell(value: Any) -> str:
+    def cell(value: object) -> str:
         nonlocal guarded
         if value is None or type(value) in (int, float):
             return as_text(value)
@@ -56,7 +55,7 @@ def json_list(output: OutputTable) -> Iterator[str]:
 _encode = json.JSONEncoder(ensure_ascii=False, default=plain, check_circular=False).encode
 
 
-def as_json(value: Any) -> str:
+def as_json(value: object) -> str:
     """JSON that is safe on a terminal. Infinity, which JSON lacks, is written as SQLite does."""
     text = _encode(value)
     if "Infinity" in text:
@@ -70,7 +69,8 @@ def _objects(output: OutputTable) -> Iterator[list[str]]:
         objects = [dict(zip(keys, row, strict=True)) for row in page]
         for key in output.json_columns:
             for fields in objects:
-                fields[key] = fields[key] and json.loads(fields[key])
+                if (text := fields[key]) and isinstance(text, str | bytes):
+                    fields[key] = json.loads(text)
         yield list(map(as_json, objects))
 
 

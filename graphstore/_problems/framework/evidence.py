@@ -3,26 +3,22 @@
 Certificates use NumPy and plain Python, so a fault in a kernel cannot vouch for itself.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graphstore._common.messages import quoted
-from graphstore._kernels.arrays import NO_PARENT, Array, ArrayGraph, objects
+from graphstore._common.values import Weight
+from graphstore._kernels.arrays import Array, ArrayGraph
 from graphstore._kernels.sorting import runs
-from graphstore._problems import catalogue
-from graphstore._problems.framework.solver import Job
-from graphstore._storage.connection.database import Database
-from graphstore._storage.format.names import decoded
-from graphstore._storage.results import results
+from graphstore._problems.framework.job import Job
 from graphstore._storage.results.result_writer import ResultRows
-from graphstore._storage.results.results import COLUMNS, NODE_VALUES, ResultInfo
-from graphstore._storage.snapshots.node_table import name_array
-from graphstore.errors import NegativeCycleError, NodeNotFoundError, VerificationError
+from graphstore._storage.results.results import COLUMNS, NODE_VALUES
 
 TOLERANCE = 1e-12  # Relative, and for floats only.
 
@@ -36,18 +32,8 @@ class Evidence:
     """`batches(view)` gives that view's rows, with node numbers for nodes."""
 
     job: Job
-    value: Any
+    value: object
     batches: Callable[[str], Iterable[ResultRows]]
-
-    def check(self, what: str) -> None:
-        """Raises `VerificationError`."""
-        try:
-            self.job.snapshot  # noqa: B018  (Read first, it brings the nodes with it.)
-            with np.errstate(over="ignore"):  # A sum that overflows is no shorter path.
-                catalogue.imported(self.job.request.problem.certificate)(self)
-        except (Refuted, NodeNotFoundError, NegativeCycleError) as why:
-            graph = quoted(self.job.info.name)
-            raise VerificationError(f"{what} is not right for graph {graph}: {why}") from None
 
     @property
     def graph(self) -> ArrayGraph:
@@ -105,18 +91,21 @@ class Evidence:
         """How far rounding may have moved a sum of these."""
         return sum(TOLERANCE * abs(term) for term in terms) if self.floats else 0
 
-    def require(self, holds: Any, complaint: str, *nodes: Any) -> None:
+    def require(self, holds: ArrayLike, complaint: str, *nodes: ArrayLike) -> None:
         """`holds` may be a mask: `complaint` then names the `nodes` of its first false place."""
         holds = np.asarray(holds, bool)
         if not holds.all():
             place = holds.argmin()
-            numbers = (node[place] if np.ndim(node) else node for node in nodes)
+            numbers = (np.take(node, place if np.ndim(node) else 0) for node in nodes)
             raise Refuted(complaint.format(*(quoted(self.job.nodes.node(n)) for n in numbers)))
 
-    def require_value(self, expected: Any, slack: Any = 0) -> None:
+    def require_value(self, expected: Weight | None, slack: Weight = 0) -> None:
         value = self.value
-        numbers = isinstance(value, int | float) and expected is not None
-        if not (abs(value - expected) <= slack if numbers else value is expected):
+        if isinstance(value, int | float) and expected is not None:
+            agrees = abs(value - expected) <= slack
+        else:
+            agrees = value is expected
+        if not agrees:
             raise Refuted(f"its value is {quoted(value)}, where its rows give {quoted(expected)}")
 
     def arcs(self, sources: Array, targets: Array) -> Array:
@@ -125,30 +114,21 @@ class Evidence:
         self.require(places >= 0, "there is no edge from {} to {}", sources, targets)
         return places
 
-
-def stored_batches(
-    job: Job, db: Database, info: ResultInfo
-) -> Callable[[str], Iterator[ResultRows]]:
-    labels = info.kind in ("components", "scc")
-
-    def numbers(cells: tuple[Any, ...]) -> Array:
-        present = [place for place, cell in enumerate(cells) if cell is not None]
-        found = np.full(len(cells), NO_PARENT, np.int32)
-        found[present] = job.nodes.numbers(name_array([decoded(cells[p]) for p in present]))
-        return found
-
-    def batches(view: str) -> Iterator[ResultRows]:
-        values = ("distance", "weight") if labels else ("distance", "weight", "value")
-        for page in results.pages(db, info, view):
-            columns = zip(COLUMNS[view], zip(*page, strict=True), strict=True)
-            yield ResultRows(
-                view, tuple(objects(c) if n in values else numbers(c) for n, c in columns)
-            )
-
-    return batches
+    def edges_either_way(
+        self, sources: Array, targets: Array, weights: Array | None = None
+    ) -> Array:
+        """Where the graph has these edges, in either direction, and with these weights if given."""
+        edges = self.graph.edges
+        both = [edges.find(sources, targets), edges.find(targets, sources)]
+        self.require(np.maximum(*both) >= 0, "no edge joins {} and {}", sources, targets)
+        if weights is not None:
+            both = [np.where(edges.weights[at] == weights, at, -1) for at in both]
+            self.require(np.maximum(*both) >= 0, "{} to {} has another weight", sources, targets)
+        places: Array = np.maximum(*both)
+        return places
 
 
-def _joined(parts: list[Any], width: int) -> list[Array]:
+def _joined(parts: Sequence[Sequence[Array]], width: int) -> list[Array]:
     if not parts:
         return [np.empty(0, np.int32)] * width
     return [np.concatenate(column) for column in zip(*parts, strict=True)]

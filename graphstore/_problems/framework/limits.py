@@ -1,13 +1,12 @@
 """Refusing at once a run that would fill the disk or never end."""
 
-from typing import Any
-
 import numpy as np
 
 from graphstore._kernels import paths
 from graphstore._kernels.arrays import Array
-from graphstore._problems.catalogue import Algorithm
-from graphstore._problems.framework.solver import Job
+from graphstore._problems.framework.job import Job
+from graphstore._problems.framework.options import CUTOFF
+from graphstore._problems.framework.solver import Algorithm
 from graphstore.errors import TooLargeError
 
 MAX_ROWS = 50_000_000
@@ -17,9 +16,9 @@ _SAMPLES = 16
 
 
 def refuse_slow(job: Job, algorithm: Algorithm, compiled: bool) -> None:
-    if algorithm.steps is None or job.request.force or (compiled and algorithm.name == "johnson"):
+    if algorithm.steps is None or job.request.force or (compiled and algorithm.streams):
         return
-    searches = 1 if job.request.sources is None else len(job.request.sources)
+    searches = 1 if job.numbers.sources is None else len(job.numbers.sources)
     steps = searches * algorithm.steps(job.info.nodes, job.info.edges)
     limit = MAX_STEPS * (_KERNEL_SPEEDUP if compiled else 1)
     if steps > limit:
@@ -31,15 +30,15 @@ def refuse_slow(job: Job, algorithm: Algorithm, compiled: bool) -> None:
 
 def refuse_many_rows(job: Job, sources: Array, by_hops: bool = False) -> None:
     """Estimate a table's rows from a few of its sources, if it might be too large."""
-    request, targets = job.request, job.numbers.targets
+    targets = job.numbers.targets
     each = job.info.nodes if targets is None else len(targets)
-    if not _is_limited(job) or len(sources) * each <= MAX_ROWS or request.target is not None:
+    if not _is_limited(job) or len(sources) * each <= MAX_ROWS or job.numbers.target is not None:
         return
     estimate = len(sources) * each
     if job.snapshot.suits_kernels:
-        arrays, cutoff = job.snapshot.arrays, request.cutoff
+        arrays, cutoff = job.snapshot.arrays, job.request[CUTOFF]
         weighted = cutoff is not None and not (by_hops or arrays.negative)
-        search: Any = (paths.DijkstraKernel if weighted else paths.BreadthFirstKernel)(arrays)
+        search = (paths.DijkstraKernel if weighted else paths.BreadthFirstKernel)(arrays)
         sample = sources[np.linspace(0, len(sources) - 1, _SAMPLES).astype(int)]
         trees = (search.tree(s, cutoff if weighted or by_hops else None) for s in sample[:, None])
         sizes = [len(tree.targets if targets is None else tree.places(targets)) for tree in trees]

@@ -1,4 +1,4 @@
-"""Certificates for the problems of `distances`.
+"""What the certificates of distance tables share.
 
 A whole tree proves itself: each parent's edge is tight, and no edge can be relaxed. Rows that
 were cut out of a tree are compared with a fresh one, which has to prove itself first.
@@ -10,13 +10,13 @@ import numpy as np
 
 from graphstore._kernels.arrays import NO_PARENT, Array, Distances, roots_of
 from graphstore._problems.framework.evidence import Evidence
-from graphstore._problems.framework.solver import translating_kernel_errors
-from graphstore._routing.searches import AnySearch
+from graphstore._problems.framework.options import CUTOFF
+from graphstore._routing.searches import AnySearch, translating_kernel_errors
 from graphstore._storage.results.results import DISTANCES
 
 
-def trees(evidence: Evidence, by_hops: bool = False) -> None:
-    checker, (sources, target, targets, _) = PathChecker(evidence, by_hops), evidence.job.numbers
+def certify_trees(evidence: Evidence, by_hops: bool = False) -> None:
+    checker, (sources, targets, target, _) = PathChecker(evidence, by_hops), evidence.job.numbers
     sources = checker.everyone if sources is None else sources
     value = None
     for source, columns in evidence.by_source(DISTANCES, sources):
@@ -30,64 +30,11 @@ def trees(evidence: Evidence, by_hops: bool = False) -> None:
     evidence.require_value(value)
 
 
-def hops(evidence: Evidence) -> None:
-    trees(evidence, by_hops=True)
-
-
-def pairs(evidence: Evidence) -> None:
-    checker, asked = PathChecker(evidence), evidence.job.numbers.pairs
-    assert asked is not None
-    for source, columns in evidence.by_source(DISTANCES, np.unique(asked[:, 0])):
-        first, last = np.searchsorted(asked[:, 0], [source, source + 1])
-        checker.table(np.array([source], np.int32), checker.read(columns), asked[first:last, 1])
-    evidence.require_value(None)
-
-
-def nearest(evidence: Evidence) -> None:
-    checker, (sources, _, targets, _) = PathChecker(evidence), evidence.job.numbers
-    assert sources is not None
-    rows = checker.read(evidence.whole(DISTANCES))
-    uses = np.bincount(rows.targets, minlength=len(checker.everyone))
-    evidence.require(uses <= 1, "{} has two rows", checker.everyone)
-    evidence.require(np.isin(rows.sources, sources), "{} is not among its sources", rows.sources)
-    checker.table(sources, rows, targets)
-    if targets is None and not evidence.graph.negative:
-        roots = roots_of(checker.spread(rows.targets, rows.parents, NO_PARENT))[rows.targets]
-        evidence.require(roots == rows.sources, "the path to {} starts at {}", rows.targets, roots)
-    else:  # Parents may have no rows, so each source must show that it is as near as any.
-        for source in np.unique(rows.sources)[:, None]:
-            checker.agree(source, rows.where(rows.sources == source), *checker.fresh(source))
-    evidence.require_value(None)
-
-
-def depth_first(evidence: Evidence) -> None:
-    """With children taken in order, no edge leads to a node entered after its tail was left."""
-    checker, sources = PathChecker(evidence, by_hops=True), evidence.job.numbers.sources
-    assert sources is not None
-    tails, heads = evidence.tails, evidence.graph.outward.targets
-    for source, columns in evidence.by_source(DISTANCES, sources):
-        rows = checker.read(columns)
-        checker.tree(np.array([source]), rows, shortest=False)
-        order = np.lexsort((rows.targets, rows.distances))[1:]
-        links = np.stack([rows.targets[order], rows.parents[order]], axis=1).tolist()
-        size, entered = [1] * len(checker.everyone), [0] * len(checker.everyone)
-        for node, parent in reversed(links):
-            size[parent] += size[node]
-        free = [1] * len(size)  # The next number within each node's subtree.
-        for node, parent in links:
-            entered[node] = entered[parent] + free[parent]
-            free[parent] += size[node]
-        first, reached = np.array(entered), checker.spread(rows.targets, True, False)
-        in_time = ~reached[tails] | (first[heads] < (first + size)[tails])
-        evidence.require(in_time, "the search left {} before it tried {}", tails, heads)
-    evidence.require_value(None)
-
-
 class PathChecker:
     def __init__(self, evidence: Evidence, by_hops: bool = False) -> None:
         self.evidence, self.require = evidence, evidence.require
         self.everyone = np.arange(evidence.graph.n, dtype=np.int32)
-        self.floats, self.cutoff = evidence.floats and not by_hops, evidence.job.request.cutoff
+        self.floats, self.cutoff = evidence.floats and not by_hops, evidence.job.request[CUTOFF]
         weights = evidence.graph.outward.weights
         self.weights = np.ones(len(weights), np.int64) if by_hops else evidence.amounts(weights)
         # Sums of weights of both signs can be far smaller than their rounding errors.

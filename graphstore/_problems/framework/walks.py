@@ -1,7 +1,6 @@
 """Searches for the certificates, in NumPy and plain Python: they share no code with a kernel."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Walker:
     def __init__(self, rows: Csr) -> None:
         self._n, self._offsets, self._targets = rows.n, rows.offsets.data, rows.targets.data
 
-    def _after(self, node: int) -> Any:
+    def _after(self, node: int) -> Iterable[int]:
         return self._targets[self._offsets[node] : self._offsets[node + 1]]
 
     def reached(self, roots: Iterable[int]) -> Array:

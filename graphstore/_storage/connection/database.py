@@ -89,6 +89,10 @@ class Database:
             link = self._connect(create=False)
         return link.connection
 
+    def require_file(self) -> None:
+        """Connect now, and so raise for a file that is missing or is no database."""
+        self._link = self._link or self._connect(create=False)
+
     def rows(self, sql: str, parameters: Parameters = ()) -> list[Any]:
         """Run one statement to its end."""
         return self.retrying(self._all_rows, sql, parameters)

@@ -144,6 +144,7 @@ Table(
     _required("request", Text),
     Column("token", Integer),
     Column("revision_token", Integer),
+    Column("views", Text),
     Index("_gs_results_by_name", "name", unique=True),
     Index("_gs_results_by_graph", "graph_id"),
 )

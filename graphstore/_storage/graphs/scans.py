@@ -97,10 +97,3 @@ def lone_nodes(db: Database, graph_id: int) -> tuple[int, Any]:
                AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE target = n.id)"""
     number, first = db.rows(query, [graph_id])[0]
     return number, first
-
-
-def node_labelled(db: Database, graph_id: int, label: str) -> Any:
-    """The stored form of a node that has this text among its attributes, or None."""
-    query = """SELECT n.name FROM _gs_nodes n, json_each(n.data) a
-               WHERE n.graph_id = ? AND n.data NOT NULL AND a.value = ? COLLATE NOCASE LIMIT 1"""
-    return db.value(query, [graph_id, label])

@@ -57,7 +57,7 @@ def run(db: Database, script: str, parameters: Parameters, write: bool) -> Itera
             return
         db.require_writable()
         db.free_for_writing()
-        db.connection  # noqa: B018  (A missing file fails here, before a write could create it.)
+        db.require_file()  # Or the write would create it.
         # VACUUM runs statements of its own, on its copy of every table, so it gets no guard.
         alone = len(parts) == 1 and _OUTSIDE_TRANSACTIONS.match(parts[0])
         with nullcontext() if alone else db.writing(needs_store=False):

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from itertools import chain, groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from graphstore._common.values import Weight
 from graphstore._kernels.arrays import Array
 from graphstore._kernels.sorting import run_starts, stable_order
 from graphstore._storage.bulk import indexes, inserts
@@ -19,11 +20,11 @@ from graphstore._storage.snapshots.node_table import NodeTable
 
 
 class ResultRows(NamedTuple):
-    """Sorted rows for one view, with node numbers for nodes. `labels`: the values are nodes too."""
+    """Sorted rows for one view, with node numbers for nodes."""
 
     view: str
     columns: tuple[Array, ...]
-    labels: bool = False
+    values_are_nodes: bool = False
 
     @property
     def size(self) -> int:
@@ -31,14 +32,17 @@ class ResultRows(NamedTuple):
 
 
 class ResultHeading(NamedTuple):
+    """How a result was made. `views` names those that hold its rows, with blanks between."""
+
     kind: str
     algorithm: str
     engine: str
     parameters: str
-    value: Any
+    value: Weight | None
     row_count: int
     seconds: float
     request: str
+    views: str
 
 
 def write(
@@ -71,8 +75,8 @@ def write(
         if view == DISTANCES:
             _write_distances(db, result_id, nodes, group)
         elif view == NODE_VALUES:
-            for _, (numbers, values), labels in group:
-                columns = [nodes.stored[numbers], nodes.stored[values] if labels else values]
+            for _, (numbers, values), are_nodes in group:
+                columns = [nodes.stored[numbers], nodes.stored[values] if are_nodes else values]
                 inserts.insert(db, "_gs_node_values", columns, f"{result_id}, {{0}}, {{1}}")
         else:
             _write_edges(db, f"_{view}", result_id, nodes, group)

@@ -1,9 +1,10 @@
 """Stored results: finding, reading and deleting them. Their rows hold names, not node ids."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from graphstore._common.messages import quoted, suggestion
+from graphstore._common.values import SqlValue, Weight
 from graphstore._storage.bulk import indexes
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
@@ -35,7 +36,7 @@ class ResultInfo(NamedTuple):
     parameters: str
     revision: int
     stale: int
-    value: Any
+    value: Weight | None
     row_count: int
     created_at: str
     seconds: float
@@ -44,13 +45,14 @@ class ResultInfo(NamedTuple):
     graph_id: int
     graph_token: int
     revision_token: int | None
+    views: str
 
 
-PUBLIC_FIELDS = ResultInfo._fields[: ResultInfo._fields.index("id")]
+_VIEW_FIELDS = ResultInfo._fields[: ResultInfo._fields.index("id")]
 
 _SELECT = f"""
-SELECT {", ".join(f"v.{field}" for field in PUBLIC_FIELDS)},
-  r.id, r.token, g.id, g.token, r.revision_token
+SELECT {", ".join(f"v.{field}" for field in _VIEW_FIELDS)},
+  r.id, r.token, g.id, g.token, r.revision_token, r.views
 FROM _gs_results r JOIN gs_results v ON v.result = r.name JOIN _gs_graphs g ON g.id = r.graph_id"""
 
 
@@ -108,7 +110,9 @@ def unused_name(db: Database, stem: str) -> str:
     return name
 
 
-def distance_row(db: Database, info: ResultInfo, source: Any, target: Any) -> Any:
+def distance_row(
+    db: Database, info: ResultInfo, source: SqlValue, target: SqlValue
+) -> tuple[Weight, SqlValue] | None:
     """The distance and the parent that are stored for a pair, or None."""
     select = "SELECT distance, parent FROM gs_distances"
     rows = db.rows(
@@ -129,7 +133,7 @@ def column_types(db: Database, info: ResultInfo, view: str) -> list[set[str]]:
     return [{row[place] for row in rows} - {"null"} for place in range(len(COLUMNS[view]))]
 
 
-def tree_ends(db: Database, info: ResultInfo) -> Iterator[Any]:
+def tree_ends(db: Database, info: ResultInfo) -> Iterator[SqlValue]:
     """Each node that is an end of an edge in a spanning forest."""
     select = "SELECT {} FROM _gs_tree_edges WHERE result_id = :id"
     query = f"{select.format('source')} UNION {select.format('target')}"
@@ -154,7 +158,7 @@ def delete(db: Database, info: ResultInfo) -> None:
     db.rows("DELETE FROM _gs_results WHERE id = ?", owner)
 
 
-def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[Any]]:
+def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[tuple[SqlValue, ...]]]:
     """A result's rows in one view, as stored and in order, with no lock held between pages."""
     columns = ", ".join(COLUMNS[view])
     keys = ", ".join(COLUMNS[view][: 1 if view == NODE_VALUES else 2])
@@ -163,11 +167,11 @@ def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[Any]]:
         select = f"""SELECT {columns} FROM _gs_sources s
                      CROSS JOIN _gs_distances d ON d.source_id = s.id WHERE result_id = ?"""
 
-    def page(condition: str, *values: Any) -> list[Any]:
+    def page(condition: str, *values: SqlValue) -> list[tuple[SqlValue, ...]]:
         return db.rows(f"{select} AND {condition} ORDER BY {keys} LIMIT {PAGE}", [info.id, *values])
 
     first = COLUMNS[view][0]
-    rows: list[Any] | None = None
+    rows: list[tuple[SqlValue, ...]] | None = None
     while rows is None or len(rows) >= PAGE:
         with db.reading():
             current(db, info)

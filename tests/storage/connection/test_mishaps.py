@@ -9,7 +9,7 @@ from pathlib import Path
 
 import operations
 import pytest
-from support import COMMAND, content, needs_kernels, process, raw
+from support import COMMAND, ROOT, content, needs_kernels, process, raw
 
 from graphstore import GraphStore
 
@@ -22,7 +22,7 @@ def trials(operation, mishap, number, journal="wal"):
     operations.prepare(journal)
     here = Path(__file__).parent
     victim = [sys.executable, here / "victim.py", operation, mishap, str(number)]
-    subprocess.run(victim, check=True, env=os.environ | {"PYTHONPATH": str(here.parent)})
+    subprocess.run(victim, check=True, env=os.environ | {"PYTHONPATH": str(ROOT / "tests")})
     old, new = content("start/s.db"), content("whole/s.db")
     assert old != new
     outcomes = []

@@ -1,0 +1,41 @@
+"""What a format cannot hold of a graph. It is said, and never dropped in silence."""
+
+from collections.abc import Iterator
+
+from graphstore._common.messages import count, quoted
+from graphstore._common.values import PLAIN_INTEGER
+from graphstore._formats.writers.output import OutputTable
+from graphstore._formats.writers.registry import GRAPH_FORMATS
+from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs import scans
+from graphstore._storage.graphs.registry import GraphInfo
+
+
+def losses(db: Database, info: GraphInfo, output: OutputTable, format: str) -> Iterator[str]:
+    if format == "json":
+        yield "`store.load()` cannot read this file back; it reads JSON Lines (.jsonl)"
+        return
+    lone, first = (0, None) if format in GRAPH_FORMATS else scans.lone_nodes(db, info.id)
+    if lone:
+        yield (
+            f"this format cannot hold {count(lone, 'node')} with no edge, such as {quoted(first)}; "
+            "GraphML can, and `nodes=True` exports the nodes by themselves"
+        )
+    if format == "dot" and (output.json_columns or scans.has_node_data(db, info)):
+        yield "DOT is written without attributes; GraphML keeps them"
+    if format not in GRAPH_FORMATS and scans.has_node_data(db, info):
+        yield (
+            "this format cannot hold the nodes' attributes; GraphML can, "
+            "and `nodes=True` exports them"
+        )
+    if not info.directed and format not in (*GRAPH_FORMATS, "parquet"):
+        yield "this format does not say that the graph is undirected; load it with `directed=False`"
+    kinds, typed = output.types[0], format in ("jsonl", "parquet")
+    if "blob" in kinds or not (typed or kinds <= {"integer"} or kinds == {"text"}):
+        yield "this format may not keep the types of the node names"
+    elif not typed and kinds == {"text"}:
+        names = (row[0].removesuffix(".0") for row in scans.scan_nodes(db, info))
+        if all(map(PLAIN_INTEGER.fullmatch, names)):
+            yield (
+                "the node names are text that looks like integers; load it with `node_type='text'`"
+            )
