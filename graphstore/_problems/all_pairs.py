@@ -11,10 +11,7 @@ from graphstore._kernels.arrays import ArrayGraph, Distances
 from graphstore._problems.framework.distance_solver import DistanceSolver
 from graphstore._problems.framework.evidence import TOLERANCE
 from graphstore._problems.framework.job import Job
-from graphstore._problems.framework.options import (
-    CUTOFF,
-    TARGETS,
-)
+from graphstore._problems.framework.options import CUTOFF, TARGETS
 from graphstore._problems.framework.path_checker import certify_trees
 from graphstore._problems.framework.problem import Problem
 from graphstore._problems.framework.solver import Algorithm

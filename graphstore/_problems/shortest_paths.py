@@ -13,19 +13,11 @@ from graphstore._kernels.hierarchy import Hierarchy
 from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore._kernels.sorting import stable_order
 from graphstore._kernels.tables import DistanceTable
-from graphstore._problems.framework import limits
+from graphstore._problems.framework import limits, options
 from graphstore._problems.framework.distance_solver import DistanceSolver
 from graphstore._problems.framework.drawing import Picture, draw_tree_of_paths
 from graphstore._problems.framework.evidence import Evidence
 from graphstore._problems.framework.job import Job
-from graphstore._problems.framework.options import (
-    CUTOFF,
-    PAIRS,
-    PAIRS_QUERY,
-    SOURCES,
-    TARGET,
-    TARGETS,
-)
 from graphstore._problems.framework.path_checker import PathChecker, certify_trees
 from graphstore._problems.framework.problem import Problem
 from graphstore._problems.framework.solver import Algorithm
@@ -60,7 +52,8 @@ class RouteSolver(DistanceSolver):
         if self.algorithm == IN_ORDER:
             require_directed(job.graph)
         super().prepare(compiled)
-        has_targets = any(job.request[option] is not None for option in (TARGET, TARGETS, PAIRS))
+        naming_targets = options.TARGET, options.TARGETS, options.PAIRS
+        has_targets = any(job.request[option] is not None for option in naming_targets)
         if compiled and has_targets and job.request.name != self.algorithm.name:
             self.hierarchy = index.current(job.db, job.snapshot)
 
@@ -165,8 +158,8 @@ PROBLEMS = [
         summary="shortest paths from each source",
         views=(DISTANCES,),
         value="distance",
-        needs=(SOURCES,),
-        takes=(TARGET, TARGETS, CUTOFF),
+        needs=(options.SOURCES,),
+        takes=(options.TARGET, options.TARGETS, options.CUTOFF),
         algorithms=(DIJKSTRA, BY_SCANS, BELLMAN_FORD, IN_ORDER),
         choose=choose,
         solver=RouteSolver,
@@ -177,8 +170,8 @@ PROBLEMS = [
         name="pairs",
         summary="shortest paths between given pairs",
         views=(DISTANCES,),
-        needs=(PAIRS,),
-        takes=(PAIRS_QUERY, CUTOFF),
+        needs=(options.PAIRS,),
+        takes=(options.PAIRS_QUERY, options.CUTOFF),
         choose=choose,
         solver=PairSolver,
         certify=certify_pairs,
@@ -187,8 +180,8 @@ PROBLEMS = [
         name="nearest",
         summary="each node's nearest source",
         views=(DISTANCES,),
-        needs=(SOURCES,),
-        takes=(TARGETS, CUTOFF),
+        needs=(options.SOURCES,),
+        takes=(options.TARGETS, options.CUTOFF),
         choose=choose,
         solver=NearestSolver,
         certify=certify_nearest,

@@ -7,14 +7,8 @@ from itertools import islice, takewhile
 
 from graphstore._common.messages import quoted
 from graphstore._formats.table import ReadOptions
-from graphstore._formats.text import vocabulary
+from graphstore._formats.text import separators, vocabulary
 from graphstore._formats.text.records import BLANKS, Record, records
-from graphstore._formats.text.separators import (
-    find_separator,
-    given_separator,
-    sample_of,
-    usual_width,
-)
 from graphstore._formats.text.vocabulary import end_columns, is_missing, is_number, is_numeric
 
 _MOST_TITLES = 30
@@ -39,12 +33,12 @@ def find_layout(text: str, options: ReadOptions) -> TextLayout:
     start, line = 0, 1
     for skipped in islice(re.finditer(r"\r*\n|\r", text), options.skip_lines):
         start, line = skipped.end(), line + 1
-    separator = options.separator and given_separator(options.separator)
+    separator = options.separator and separators.given_separator(options.separator)
     if hint := re.compile(r'"?sep=(.)"?\r?\n').match(text, start):  # Excel's own.
         separator, start, line = separator or hint.group(1), hint.end(), line + 1
-    separator = separator or find_separator(text, start, line, options.node_table)
+    separator = separator or separators.find_separator(text, start, line, options.node_table)
     layout = TextLayout(separator, start, line)
-    rows = sample_of(text, start, line, separator)
+    rows = separators.sample_of(text, start, line, separator)
     if rows:
         _LayoutFinder(text, layout, rows, options).run()
     return layout
@@ -56,7 +50,7 @@ class _LayoutFinder:
     ) -> None:
         self.text, self.layout, self.rows, self.options = text, layout, rows, options
         self.least = 1 if options.node_table else 2
-        self.width = usual_width(rows, self.least)[0]
+        self.width = separators.usual_width(rows, self.least)[0]
         full = [row.cells for row in rows if len(row.cells) == self.width]
         lower = full[len(full) // 2 :]
         self.numeric = [p for p in range(self.width) if is_numeric([c[p] for c in lower], 0.8)]
@@ -92,7 +86,7 @@ class _LayoutFinder:
 
     def _fit_header(self, below: list[Record]) -> None:
         names = self.layout.names or []
-        width = usual_width(below, self.least)[0] if below else 0
+        width = separators.usual_width(below, self.least)[0] if below else 0
         if width == len(names) + 1 and self._has_row_labels(below):
             names = self.layout.names = ["", *names]  # R names no column of row labels.
         while len(names) > max(width, self.least) and not names[-1]:

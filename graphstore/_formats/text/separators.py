@@ -15,10 +15,7 @@ SIGN_NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", BLANKS: "
 
 
 def given_separator(text: str) -> str:
-    by_name = {name: sign for sign, name in SIGN_NAMES.items()} | {
-        "\\t": "\t",
-        "space": BLANKS,
-    }
+    by_name = {name: sign for sign, name in SIGN_NAMES.items()} | {"\\t": "\t", "space": BLANKS}
     sign = by_name.get(text.casefold(), text)
     if len(sign) != 1 or sign in '"\r\n':
         raise UsageError(f"`separator=` is one character, `tab` or `blanks`, not {quoted(text)}")
