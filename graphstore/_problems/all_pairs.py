@@ -1,11 +1,11 @@
 """Shortest paths between all pairs of nodes."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from graphstore import algorithms
-from graphstore._common.values import Node, Weight
+from graphstore._common.values import Node
 from graphstore._kernels import paths
 from graphstore._kernels.arrays import ArrayGraph, Distances
 from graphstore._problems.framework.distance_solver import DistanceSolver
@@ -17,14 +17,13 @@ from graphstore._problems.framework.problem import Problem
 from graphstore._problems.framework.solver import Algorithm
 from graphstore._routing.searches import tree_of
 from graphstore._storage.results.results import DISTANCES
+from graphstore.algorithms._all_pairs import SourceTree
 from graphstore.algorithms._views import arcs
 from graphstore.edges import Edge
 
 CHAPTER = 3
 
 _DENSE = 20  # Floyd-Warshall wins where more than one pair in this many has an edge.
-
-_Tree = tuple[Node, Mapping[Node, Weight], Mapping[Node, Node | None]]
 
 
 def _johnson_kernel(graph: ArrayGraph) -> paths.TreeSearch:
@@ -77,7 +76,7 @@ class AllPairsSolver(DistanceSolver):
             job.execution.progress("Searching", number + 1, job.info.nodes)
 
 
-def _trees_of_bare_table(instance: Any) -> Iterator[_Tree]:
+def _trees_of_bare_table(instance: Any) -> Iterator[SourceTree]:
     """graphtheory's tables have no parents, so a search along the tight edges finds them."""
     outedges: dict[Node, list[Edge]] = {node: [] for node in instance.distance}
     for edge in arcs(instance.graph):

@@ -79,9 +79,8 @@ class DistanceSolver(Solver[Iterable[Distances]]):
         size = max(1, min(self.batch_size(), len(work) // (8 * workers)))
         batches = [work[start : start + size] for start in range(0, len(work), size)]
         if execution.cluster is None:
-            solved = map_in_threads(
-                _prepared(table).rows, batches, workers if len(batches) > 1 else 1
-            )
+            _ = table.search  # Made now, so that several threads do not each make one.
+            solved = map_in_threads(table.rows, batches, workers if len(batches) > 1 else 1)
         else:
             from graphstore._problems.framework.cluster import on_cluster
 
@@ -91,9 +90,3 @@ class DistanceSolver(Solver[Iterable[Distances]]):
                 yield rows
                 if len(batches) > 1:
                     execution.progress("Searching", min(done * size, len(work)), len(work))
-
-
-def _prepared(table: DistanceTable) -> DistanceTable:
-    """The table with its searcher made, so that several threads do not each make one."""
-    search = table.search
-    return DistanceTable(lambda: search, table.selection)
