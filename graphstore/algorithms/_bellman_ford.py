@@ -5,11 +5,7 @@ from collections.abc import Iterable
 from graphstore._common.values import Node
 from graphstore.algorithms._paths import Parents, PathTree, SingleSourceShortestPaths
 from graphstore.algorithms._views import arcs
-from graphstore.algorithms._weights import (
-    INFINITY,
-    negative_cycle,
-    on_integer_weights,
-)
+from graphstore.algorithms._weights import INFINITY, negative_cycle, on_integer_weights
 from graphstore.graphs import ReadableGraph
 
 
