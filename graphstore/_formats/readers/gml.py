@@ -31,8 +31,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
             for _, data in graph.nodes(data=True):
                 del data["label"]
             labels = {}
-        table = from_networkx("gml", graph)
-    table.typed = False
+        table = from_networkx("gml", graph, typed=False)
     if labels:
         table.note("labels are missing or repeated, so nodes go by their ids")
     return table

@@ -23,9 +23,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
     with parsing(source, "GraphML") as networkx:
         _refuse_what_would_mislead(source, document)
         graph = networkx.parse_graphml(document, force_multigraph=True, edge_key_type=_unique_key)
-    table = from_networkx("graphml", graph)
-    table.typed = False
-    return table
+    return from_networkx("graphml", graph, typed=False)
 
 
 def _unique_key(edge_id: str) -> object:

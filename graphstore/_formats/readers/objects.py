@@ -80,11 +80,11 @@ def from_query(columns: list[str], rows: Iterable[Sequence[object]], of_nodes: b
 
 
 def from_networkx(
-    name: str, graph: Any, edges: Sequence[_AttributedEdge] | None = None
+    name: str, graph: Any, edges: Sequence[_AttributedEdge] | None = None, typed: bool = True
 ) -> InputTable:
     edges = list(graph.edges(data=True)) if edges is None else edges
     table = _from_attributes(name, edges, graph.graph.get("edge_default", {}))
-    table.directed, table.mirrored = graph.is_directed(), True
+    table.directed, table.mirrored, table.typed = graph.is_directed(), True, typed
     inherited = graph.graph.get("node_default", {})
     table.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
     table.graph_data = {k: v for k, v in graph.graph.items() if k not in _NETWORKX_DEFAULTS}

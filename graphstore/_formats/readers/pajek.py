@@ -42,9 +42,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
                 edges.append((one, other, data))
                 if directed and heading == "*edges":
                     edges.append((other, one, data))
-    table = from_networkx("pajek", graph, edges)
-    table.typed = False
-    return table
+    return from_networkx("pajek", graph, edges, typed=False)
 
 
 def _sections(source: InputFile) -> tuple[int, dict[int, list[str]], dict[str, list[str]]]:
