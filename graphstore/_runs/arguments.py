@@ -56,6 +56,8 @@ def checked_request(
         if (value := given.get(option.name)) is None:
             if option in problem.needs:
                 raise UsageError(f"{name} needs {option}")
+            if option in problem.takes and option.default is not None:
+                options[option.name] = option.default
         elif option not in (*problem.needs, *problem.takes):
             raise UsageError(f"{name} does not take {option}")
         elif (checked := option.checked(value)) is not None:

@@ -16,7 +16,7 @@ from graphstore.errors import GraphStoreError, UsageError
 _Text = str | None
 _Nodes = list[str] | None
 
-# Every other parameter of `run` goes to the library under its own name.
+# Every other parameter of `run` goes to the library under its own name, if it was given.
 _NOT_PASSED_ON = "db graph algorithm name replace parquet no_save format raw timeout".split()  # noqa: SIM905
 
 
@@ -70,9 +70,10 @@ def run(
     """
     if parquet is not None and (no_save or replace or name is not None):
         raise UsageError("--parquet stores no result; leave out --name, --replace and --no-save")
-    options = dict(locals())
-    for other in _NOT_PASSED_ON:
-        del options[other]
+    given = dict(locals())
+    options = {
+        k: value for k, value in given.items() if k not in _NOT_PASSED_ON and value is not None
+    }
     options["source"] = source and [*map(NodeText, source)]
     if target:
         options["target"] = NodeText(*target) if len(target) == 1 else [*map(NodeText, target)]

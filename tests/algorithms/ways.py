@@ -40,7 +40,8 @@ def runners(store, graph, problem, only=None, falls_back=(), **arguments):
 
     def by_class(name, on):
         instance = known[name][0](on)
-        instance.run(*arguments.values())
+        settings = {k: value for k, value in arguments.items() if k not in ("source", "target")}
+        instance.run(*(value for k, value in arguments.items() if k not in settings), **settings)
         return store.save(instance, graph="g")
 
     def by_name(name, engine):

@@ -17,12 +17,14 @@ class Option(Generic[T]):
     """`convert` gives the value to use, or None for none, and raises for what is not `expected`.
 
     The value must be one that JSON holds. `keywords` is what a message tells the user to write.
+    A `default` goes into the request, so that the class, the kernel and the certificate all get it.
     """
 
     name: str
     convert: Callable[[Any], T | None] = lambda value: value
     expected: str = ""
     keywords: str = ""
+    default: T | None = None
 
     def __str__(self) -> str:
         return self.keywords or f"`{self.name}=`"

@@ -25,7 +25,8 @@ class Problem:
     :param takes: The options that may be given.
     :param algorithms: The ways to solve it. The problem's name runs the first.
     :param choose: Picks the fastest algorithm that is right for a job, in place of the first.
-    :param answer: The attribute of its classes that is empty until they have run.
+    :param answer: The attribute of its classes that is empty until they have run. Leave it out if
+        a right answer for a graph with nodes can be empty.
     :param solver: Makes rows of what a class or a kernel finds.
     :param certify: Proves a result right, by `evidence.require`, with no help from a kernel.
     :param draw: Lays a result over its graph, and may return a better title than `summary`.
