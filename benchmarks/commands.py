@@ -29,10 +29,10 @@ print(connection.execute(query).get_next()[0])
 """
 
 
-def sssp(store: Path, *options: str) -> Run:
+def sssp(store: Path, *options: str, graph: str = "g") -> Run:
     """A first run: no result of that name has to be dropped."""
     run = process(
-        GRAPHSTORE, "run", store, "g", "sssp", "--source", 0, "--format", "json", *options
+        GRAPHSTORE, "run", store, graph, "sssp", "--source", 0, "--format", "json", *options
     )
     with GraphStore(store) as opened:
         name = json.loads(run.answer)["result"]

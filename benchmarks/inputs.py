@@ -109,6 +109,22 @@ class Inputs:
             _write(table, path, " " if variant == "blanks" else ",")
         return path
 
+    def rows(self) -> tuple[Edges, dict[str, Any]]:
+        """A million skewed edges, and three attributes for each."""
+        edges, random = skewed(self.size(100_000), self.size(1_000_000)), np.random.default_rng(4)
+        size, classes = len(edges.sources), ["motorway", "main", "street", "lane", "track"]
+        speeds, tolls = random.choice([30, 50, 70, 100, 130], size), random.integers(0, 900, size)
+        return edges, {"speed": speeds, "class": random.choice(classes, size), "toll": tolls / 100}
+
+    def rows_file(self) -> Path:
+        """Those rows as CSV, with the key `id` and the weight `length`."""
+        path = self.folder / "rows.csv"
+        if not path.exists():
+            edges, attributes = self.rows()
+            ends = {"source": edges.sources, "target": edges.targets, "length": edges.weights}
+            _write(pa.table({"id": np.arange(len(edges.sources))} | ends | attributes), path, ",")
+        return path
+
     def store(self, shape: str, variant: str = "integers") -> Path:
         """A new store that holds the file as graph g."""
         path = self.folder / "store.db"

@@ -18,8 +18,8 @@ from benchmarks.measure import Figure, Run, agree, call, compared, in_turn
 from graphstore import GraphStore
 from graphstore._kernels import paths, structure
 from graphstore._kernels.arrays import ArrayGraph
-from graphstore._storage.graphs import registry
 from graphstore._storage.snapshots import snapshots
+from graphstore._storage.views.named import GraphRef
 
 _FIRST = np.zeros(1, np.int32)
 Rivals = dict[str, Callable[[], Any]]
@@ -29,7 +29,7 @@ def arrays_of(edges: Edges, directed: bool = True) -> Callable[[], ArrayGraph]:
     """The arrays of a stored snapshot, each time without what earlier calls derived from them."""
     with GraphStore(":memory:") as store:
         store.load("g", edges.table(), directed=directed, nodes=range(edges.n))
-        rows = snapshots.read(store._db, registry.named(store._db, "g")).arrays.edges
+        rows = snapshots.read(GraphRef("g").open(store._db)).arrays.edges
     return partial(ArrayGraph, directed, rows)
 
 

@@ -8,7 +8,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from graphstore._common.values import NodeText
-from graphstore.edges import Edge
+from graphstore.edges import Edge, EdgeRow
 from graphstore.errors import GraphStoreError, NegativeCycleError
 from graphstore.graphs import Graph, GraphProtocol, ReadableGraph
 
@@ -27,6 +27,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Edge",
+    "EdgeRow",
     "Graph",
     "GraphProtocol",
     "GraphStore",

@@ -1,11 +1,11 @@
-"""The weighted, directed edge."""
+"""The weighted, directed edge, and the rows of data that it is made of."""
 
 from functools import total_ordering
-from typing import Any
+from typing import Any, NamedTuple
 
-from graphstore._common.values import Node, Weight, node_key
+from graphstore._common.values import Key, Node, Weight, node_key
 
-__all__ = ["Edge"]
+__all__ = ["Edge", "EdgeRow"]
 
 
 @total_ordering
@@ -51,3 +51,16 @@ class Edge:
 
     def __invert__(self) -> "Edge":
         return Edge(self.target, self.source, self.weight)
+
+
+class EdgeRow(NamedTuple):
+    """One row of the data. The rows between two nodes merge into one edge.
+
+    `key` is None where the row has none, and `data` is a dictionary of its attributes.
+    """
+
+    source: Node
+    target: Node
+    key: Key | None
+    weight: Weight
+    data: dict[str, Any]

@@ -12,6 +12,7 @@ __all__ = [
     "DamagedStoreError",
     "DiskFullError",
     "EdgeNotFoundError",
+    "ExpressionError",
     "FileAccessError",
     "GraphNotFoundError",
     "GraphStoreError",
@@ -55,6 +56,10 @@ class UsageError(GraphStoreError, ValueError):
 
 class UnknownOptionError(UsageError, TypeError):
     """A call was given a keyword that it does not have."""
+
+
+class ExpressionError(UsageError):
+    """A view's expression is not allowed, or has no usable value for some row."""
 
 
 class InvalidTypeError(GraphStoreError, TypeError):

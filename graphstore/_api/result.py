@@ -45,8 +45,9 @@ class Result:
         """What was found and how, in one line."""
         from graphstore._problems.catalogue import PROBLEMS
 
+        of_view = "a view of " * ("view" in self.parameters)
         parts = [
-            f"{self.kind} of {quoted(self.graph)} by {self.algorithm} ({self.engine})",
+            f"{self.kind} of {of_view}{quoted(self.graph)} by {self.algorithm} ({self.engine})",
             count(self.row_count, "row"),
         ]
         if self.value is not None:

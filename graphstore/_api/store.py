@@ -6,7 +6,7 @@ because start-up is much of a command's time.
 
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Self, TextIO
 
@@ -15,16 +15,18 @@ from graphstore._common.keywords import checks_keywords
 from graphstore._common.messages import Progress, no_progress, quoted, require
 from graphstore._common.rows import Rows
 from graphstore._common.values import FilePath, Node, Weight
-from graphstore._exporting.export import Exporter
 from graphstore._routing import functions
 from graphstore._storage.connection.database import DEFAULT_TIMEOUT, Database, Parameters
 from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.queries import query
 from graphstore._storage.results import results
 from graphstore._storage.results.stored_result import StoredResult
-from graphstore._storage.sqlite_graph import SQLiteGraph, location_of, stored_graph
+from graphstore._storage.sqlite_graph import SQLiteGraph, reader_of, stored_graph
 from graphstore._storage.upkeep import removal
 from graphstore._storage.upkeep.backup import backup
+from graphstore._storage.views import named
+from graphstore._storage.views.named import GraphRef
 from graphstore.errors import NotAStoreError, UsageError
 
 if TYPE_CHECKING:
@@ -95,12 +97,13 @@ class GraphStore:
         self._file.close()
 
     def graphs(self) -> list[SQLiteGraph]:
-        """Every graph, in the order of their names."""
-        return [stored_graph(self._db, info) for info in registry.everything(self._db)]
+        """Every graph, in the order of their names. `views` lists the views."""
+        db = self._db
+        return [stored_graph(GraphReader(db, info)) for info in registry.everything(db)]
 
     def graph(self, name: str) -> SQLiteGraph:
-        """A stored graph. Raises `GraphNotFoundError`."""
-        return stored_graph(self._db, registry.named(self._db, name))
+        """A stored graph, or a named view. Raises `GraphNotFoundError`."""
+        return stored_graph(GraphRef(name).open(self._db))
 
     def create_graph(
         self, name: str, directed: bool = False, *, replace: bool = False
@@ -130,6 +133,7 @@ class GraphStore:
         source_col: _Column | None = None,
         target_col: _Column | None = None,
         weight_col: _Column | None = None,
+        key_col: _Column | None = None,
         unweighted: bool = False,
         keep: Sequence[_Column] | _Column | None = None,
         keep_all: bool = False,
@@ -149,7 +153,8 @@ class GraphStore:
     ) -> SQLiteGraph:
         """Load a graph in one transaction, and return it with its `load_summary`.
 
-        What is left out is guessed. A column goes by its name, or by its number from 1.
+        What is left out is guessed. A column goes by its name, or by its number from 1. With
+        `key_col`, `keep` or `keep_all`, rows that merge into one edge are all kept.
 
         :param name: The graph's name.
         :param edges: A path or several, an open file, an iterable of edges or tuples, a pandas,
@@ -162,6 +167,7 @@ class GraphStore:
         :param source_col: The column of each edge's first node.
         :param target_col: The column of each edge's second node.
         :param weight_col: The column of the weights.
+        :param key_col: The column that names each row. An append replaces the row of a known key.
         :param unweighted: Give every edge the weight 1.
         :param keep: Columns to store as attributes.
         :param keep_all: Store all other columns as attributes.
@@ -217,10 +223,80 @@ class GraphStore:
         made = generate(kind, nodes, edges, split, directed, weights, seed)
         return load_generated(self._file, name, nodes, made, replace)
 
+    @checks_keywords
+    def remove(
+        self,
+        graph: str | SQLiteGraph,
+        listed: object,
+        *,
+        nodes: bool = False,
+        key_col: _Column | None = None,
+    ) -> int:
+        """Remove edge rows or nodes in one transaction, and count them. A note tells of the rest.
+
+        :param graph: A stored graph, or its name.
+        :param listed: Edges, edge rows or keys, as a collection, a table or a file. A table lists
+            keys if it has just one column, or one that is named as the graph's keys are.
+        :param nodes: What is listed is nodes. Their edges go with them.
+        :param key_col: The table's column of keys.
+        """
+        from graphstore._loading.removing import remove
+
+        reader = self._reference(graph).open(self._db)
+        return remove(self._db, reader.editable(), listed, nodes, key_col)
+
     def drop_graph(self, name: str) -> int:
-        """Remove a graph and its results, and return how many of those it had."""
+        """Remove a graph with its views and its results, and return how many results it had.
+
+        Given a view's name, it removes just that view.
+        """
+        db = self._db
+        with db.writing():
+            graph = GraphRef(name).open(db)
+            if graph.found.name == name:
+                return removal.drop(db, graph.found)
+            named.drop(db, name)
+        return 0
+
+    def views(self) -> list[SQLiteGraph]:
+        """Every named view, in the order of their names."""
+        return [stored_graph(view) for view in named.everything(self._db)]
+
+    @checks_keywords
+    def create_view(
+        self,
+        name: str,
+        graph: str | SQLiteGraph,
+        *,
+        weight: str | Weight | None = None,
+        where: str | None = None,
+        params: Mapping[str, object] | None = None,
+        reverse: bool = False,
+        undirected: bool = False,
+        only: Iterable[Node] | Node | None = None,
+        avoid: Iterable[Node] | Node | None = None,
+        duplicates: str | None = None,
+        replace: bool = False,
+    ) -> SQLiteGraph:
+        """Keep a view under a name, which then works wherever a graph's name is read.
+
+        The other keywords are those of `SQLiteGraph.view`.
+
+        :param name: The view's name, which no graph may have.
+        :param graph: A stored graph or a view, or the name of either.
+        :param replace: Overwrite a view of that name.
+        :raises ExpressionError: An expression is not allowed, or fails on the graph's first rows.
+        """
+        registry.check_name(name, "view")
         with self._db.writing():
-            return removal.drop(self._db, registry.named(self._db, name))
+            below = self._reference(graph).open(self._db)
+            named.create(name, named.new_view(below, locals()), replace)
+        return self.graph(name)
+
+    def drop_view(self, name: str) -> None:
+        """Remove a named view and its index. Results that were run on it stay, and can refresh."""
+        with self._db.writing():
+            named.drop(self._db, name)
 
     @checks_keywords
     def run(
@@ -247,7 +323,7 @@ class GraphStore:
     ) -> Result:
         """Run a problem or an algorithm, and store its result.
 
-        :param graph: A stored graph, or its name.
+        :param graph: A stored graph or a view, or the name of either.
         :param algorithm: A name from `graphstore.catalogue()`. A problem's name, such as `sssp`,
             picks the fastest algorithm that is right for the graph.
         :param name: The result's name. By default it is made of the graph's and the algorithm's.
@@ -275,7 +351,7 @@ class GraphStore:
         request, execution = arguments.read(db, algorithm, locals())
         if save:
             storing.refuse_unstorable(db, name, replace)
-        with running.solved(db, self._name_of(graph), request, execution) as solution:
+        with running.solved(db, self._reference(graph), request, execution) as solution:
             if save:
                 return Result(storing.store(solution, name, replace))
             return Result(storing.store_in_scratch(solution, name))
@@ -308,7 +384,7 @@ class GraphStore:
         from graphstore._runs import arguments, parquet_tables
 
         request, execution = arguments.read(self._db, algorithm, locals())
-        return parquet_tables.write(self._db, self._name_of(graph), request, execution, folder)
+        return parquet_tables.write(self._db, self._reference(graph), request, execution, folder)
 
     def save(
         self,
@@ -327,7 +403,7 @@ class GraphStore:
         storing.refuse_unstorable(self._db, name, replace)
         problem = saving.name_for(algorithm)
         ran_on = getattr(algorithm, "graph", None) if graph is None else graph
-        stored = self._name_of(ran_on, "name the stored graph with graph=")
+        stored = self._reference(ran_on, "name the stored graph with graph=")
         with saving.verified(self._db, stored, problem, algorithm) as solution:
             return Result(storing.store(solution, name, replace))
 
@@ -357,22 +433,22 @@ class GraphStore:
         """A `Router`, for many point-to-point queries."""
         from graphstore._routing.router import Router
 
-        return Router(self._db, self._name_of(graph))
+        return Router(self._db, self._reference(graph))
 
     def index(
         self, graph: str | SQLiteGraph, *, progress: Progress = no_progress
     ) -> "IndexSummary":
-        """Build and store the graph's routing index, a contraction hierarchy."""
+        """Build and store the routing index of a graph or a named view: a contraction hierarchy."""
         from graphstore._routing.index import build
 
-        return build(self._db, self._name_of(graph), progress)
+        return build(self._db, self._reference(graph), progress)
 
     def drop_index(self, graph: str | SQLiteGraph) -> None:
         """Remove the graph's routing index, if it has one."""
         from graphstore._storage.snapshots import routing_index
 
         with self._db.writing():
-            routing_index.delete(self._db, registry.named(self._db, self._name_of(graph)))
+            routing_index.delete(self._reference(graph).open(self._db))
 
     def sql(self, statement: str, parameters: Parameters = (), *, write: bool = False) -> Rows:
         """A list of the statement's rows. Without `write`, it can change nothing."""
@@ -403,6 +479,7 @@ class GraphStore:
         result: str | Result | None = None,
         format: str | None = None,
         nodes: bool = False,
+        rows: bool = False,
         view: str | None = None,
         raw: bool = False,
         replace: bool = False,
@@ -411,23 +488,28 @@ class GraphStore:
         """Write a graph or a result to a file, whole or not at all, and count its rows.
 
         :param file: A path, or an open text file.
-        :param graph: The graph to write.
+        :param graph: The graph, or the view of one, to write.
         :param result: The result to write, in place of a graph.
         :param format: `csv`, `tsv`, `jsonl`, `json`, `parquet`, `graphml` or `dot`, if the
             extension does not show it.
         :param nodes: Write the graph's nodes, and not its edges.
+        :param rows: Write each edge row with its key, and not the edges that they merge into.
         :param view: Which SQL view of the result to write, if it has several.
         :param raw: In CSV and TSV, put no apostrophe before text that a spreadsheet would run.
         :param replace: Overwrite the file if it exists.
         """
+        from graphstore._exporting.export import Exporter
+
+        if nodes and rows:
+            raise UsageError("give `nodes=True` or `rows=True`, not both")
         exporter = Exporter(file, format, raw, replace, progress)
         if graph is not None and result is None:
             if view is not None:
                 raise UsageError("`view=` goes with `result=`")
-            return exporter.graph(self._db, self._name_of(graph), nodes)
+            return exporter.graph(self._reference(graph).open(self._db), nodes, rows)
         if result is not None and graph is None:
-            if nodes:
-                raise UsageError("`nodes=True` goes with `graph=`")
+            if nodes or rows:
+                raise UsageError(f"{'`nodes=True`' if nodes else '`rows=True`'} goes with `graph=`")
             return exporter.result(self._stored_result(result), view)
         raise UsageError("give either `graph=` or `result=`")
 
@@ -447,7 +529,7 @@ class GraphStore:
     ) -> None:
         """Draw a graph.
 
-        :param graph: A stored graph, or its name.
+        :param graph: A stored graph or a view, or the name of either.
         :param file: The picture to write. Its name ends in `.png` or `.svg`.
         :param result: A result to lay over the graph.
         :param route: Two nodes, to draw a shortest path between them.
@@ -462,14 +544,14 @@ class GraphStore:
 
         shown = None if result is None else self._stored_result(result)
         subject = Subject(shown, route, around, hops, histogram)
-        plot(self._db, self._name_of(graph), subject, file, title, replace)
+        plot(self._db, self._reference(graph), subject, file, title, replace)
 
     def check(self, *, repair: bool = False, progress: Progress = no_progress) -> list[str]:
-        """A sentence for each fault in the file. `repair` first rebuilds every snapshot."""
-        from graphstore._storage.upkeep import checks
+        """A sentence for each fault in the file. `repair` first rebuilds every cache."""
+        from graphstore._storage.upkeep import cache_checks, checks
 
         if repair:
-            checks.rebuild_snapshots(self._db)
+            cache_checks.rebuild(self._db)
         return checks.problems(self._db, progress)
 
     def backup(
@@ -495,13 +577,17 @@ class GraphStore:
             )
         return db
 
-    def _name_of(self, graph: object, remedy: str = "store.load(name, graph) stores it") -> str:
+    def _reference(
+        self, graph: object, remedy: str = "store.load(name, graph) stores it"
+    ) -> GraphRef:
         if isinstance(graph, str):
-            return graph
+            return GraphRef(graph)
         if isinstance(graph, SQLiteGraph):
-            db, info = location_of(graph)
+            reader = reader_of(graph)
+            db = reader.db
             if db is self._file or (db.path is not None and db.path == self._file.path):
-                return registry.current(self._db, info).name
+                registry.current(self._db, reader.found)  # Another graph may have its name by now.
+                return named.reference_to(reader)
         raise UsageError(f"{quoted(graph)} is not in this store; {remedy}")
 
     def _stored_result(self, result: str | Result) -> StoredResult:

@@ -69,8 +69,7 @@ def suggestion(wrong: object, known: Iterable[str]) -> str:
     return f"; there are {names}{', ...' * (len(known) > 8)}" if known else ""
 
 
-def no_such_node(node: Node, graph: str | None = None) -> NodeNotFoundError:
-    owner = "the graph" if graph is None else f"graph {quoted(graph)}"
+def no_such_node(node: Node, owner: str = "the graph") -> NodeNotFoundError:
     error = NodeNotFoundError(f"{owner} has no node {quoted(node)}")
     error.node = node
     return error

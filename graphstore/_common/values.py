@@ -15,6 +15,7 @@ from graphstore.errors import InvalidTypeError, InvalidValueError, WeightOverflo
 
 Node: TypeAlias = Any
 Weight: TypeAlias = int | float
+Key: TypeAlias = int | str
 EdgeLike: TypeAlias = object
 """An object with a `source`, a `target` and perhaps a `weight`; or a pair or triple of these."""
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -109,6 +110,15 @@ def edge_fields(edge: Any) -> tuple[Node, Node, Weight]:
     raise InvalidTypeError(
         "an edge is an Edge, (source, target) or (source, target, weight), "
         f"not {reprlib.repr(edge)}"
+    )
+
+
+def is_table(given: object) -> bool:
+    """Whether it is a file or a data frame, say, and not a plain collection of nodes or edges."""
+    return (
+        isinstance(given, str | os.PathLike)
+        or any(hasattr(given, mark) for mark in ("columns", "read"))
+        or not isinstance(given, Iterable)
     )
 
 

@@ -9,11 +9,11 @@ from graphstore._common.files import new_file
 from graphstore._common.messages import Progress, logger
 from graphstore._common.values import FilePath
 from graphstore._exporting.losses import losses
-from graphstore._exporting.tables import edge_table, node_table, result_table
+from graphstore._exporting.tables import edge_table, node_table, result_table, row_table, shape_of
 from graphstore._formats.writers import registry as writers
 from graphstore._formats.writers.output import OutputTable, Page
 from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore.errors import UsageError
 
@@ -30,16 +30,18 @@ class Exporter:
         path = self.file if isinstance(self.file, str | os.PathLike) else None
         self._format = writers.format_for(path, self.format)
 
-    def graph(self, db: Database, graph: str, nodes: bool) -> int:
+    def graph(self, reader: Reader, nodes: bool, rows: bool) -> int:
+        """Write its nodes, or its edge rows, or else its edges."""
+        db = reader.db
         with db.reading():
-            info = registry.named(db, graph)
             if nodes:
-                return self._write(db, node_table(db, info), info.nodes)
-            output = edge_table(db, info)
-            rows = self._write(db, output, info.edges)
-            for loss in losses(db, info, output, self._format):
+                return self._write(db, node_table(reader), reader.count_nodes())
+            shape = shape_of(reader)
+            output = (row_table if rows else edge_table)(reader, shape)
+            written = self._write(db, output, shape.edges)
+            for loss in losses(reader, shape, output, self._format):
                 logger.warning("%s", loss)
-        return rows
+        return written
 
     def result(self, result: StoredResult, view: str | None) -> int:
         result.warn_if_stale()
@@ -56,7 +58,7 @@ class Exporter:
             rows = 0
             for page in output.pages():
                 rows += len(page)
-                self.progress("Exporting", rows, expected)
+                self.progress("Exporting", rows, max(rows, expected))
                 yield page
 
         counted = replace(output, pages=pages)

@@ -4,21 +4,24 @@ from collections.abc import Iterator
 
 from graphstore._common.messages import count, quoted
 from graphstore._common.values import PLAIN_INTEGER
+from graphstore._exporting.tables import Shape
 from graphstore._formats.writers.output import OutputTable
 from graphstore._formats.writers.registry import GRAPH_FORMATS
-from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import scans
-from graphstore._storage.graphs.registry import GraphInfo
+from graphstore._storage.graphs.reader import Reader
 
 
-def losses(db: Database, info: GraphInfo, output: OutputTable, format: str) -> Iterator[str]:
+def losses(reader: Reader, shape: Shape, output: OutputTable, format: str) -> Iterator[str]:
+    db, info = reader.db, reader.info()
     if format == "json":
         yield "`store.load()` cannot read this file back; it reads JSON Lines (.jsonl)"
         return
-    lone, first = (0, None) if format in GRAPH_FORMATS else scans.lone_nodes(db, info.id)
-    if lone:
+    if info.key_name is not None and "key" not in output.columns:
+        yield "edges have no keys; `rows=True` exports each row with its key"
+    if shape.lone and format not in GRAPH_FORMATS:
         yield (
-            f"this format cannot hold {count(lone, 'node')} with no edge, such as {quoted(first)}; "
+            f"this format cannot hold {count(shape.lone, 'node')} with no edge, such as "
+            f"{quoted(shape.first_lone)}; "
             "GraphML can, and `nodes=True` exports the nodes by themselves"
         )
     if format == "dot" and (output.json_columns or scans.has_node_data(db, info)):
@@ -34,7 +37,7 @@ def losses(db: Database, info: GraphInfo, output: OutputTable, format: str) -> I
     if "blob" in kinds or not (typed or kinds <= {"integer"} or kinds == {"text"}):
         yield "this format may not keep the types of the node names"
     elif not typed and kinds == {"text"}:
-        names = (row[0].removesuffix(".0") for row in scans.scan_nodes(db, info))
+        names = (row[0].removesuffix(".0") for row in reader.scan_nodes())
         if all(map(PLAIN_INTEGER.fullmatch, names)):
             yield (
                 "the node names are text that looks like integers; load it with `node_type='text'`"

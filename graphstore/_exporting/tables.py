@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from graphstore._formats.writers.output import OutputTable, Page, paged
-from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import scans
-from graphstore._storage.graphs.attributes import from_json
-from graphstore._storage.graphs.registry import GraphInfo
+from graphstore._graphs.attributes import from_json
+from graphstore._storage.format.names import exact_value
+from graphstore._storage.graphs import rows, scans
+from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.results import results
 from graphstore._storage.results.results import COLUMNS, TREE_EDGES
 from graphstore._storage.results.stored_result import StoredResult
+from graphstore._storage.views.reader import ViewReader
 
 
 def result_table(result: StoredResult, view: str | None) -> OutputTable:
@@ -28,29 +30,63 @@ def result_table(result: StoredResult, view: str | None) -> OutputTable:
         """All of the graph's, if it is here as it was; or else the ends of the edges."""
         if results.current(db, info).stale or not scans.name_types(db, info.graph_id):
             return ((node, None) for node in results.tree_ends(db, info))
-        return ((row[2], row[1]) for row in scans.scan_nodes(db, results.graph_of(db, info)))
+        return ((row[2], row[1]) for row in result.graph().scan_nodes())
 
     return replace(output, directed=False, nodes=nodes)
 
 
-def node_table(db: Database, info: GraphInfo) -> OutputTable:
+class Shape(NamedTuple):
+    """What an export must know of a graph beforehand. `lone` counts the nodes with no edge."""
+
+    edges: int
+    has_floats: bool
+    lone: int
+    first_lone: object
+
+
+def shape_of(reader: Reader) -> Shape:
+    if not isinstance(reader, ViewReader):
+        info = reader.info()
+        return Shape(info.edges, bool(info.floats), *scans.lone_nodes(reader.db, info.id))
+    from graphstore._storage.snapshots import snapshots
+
+    snapshot = snapshots.read(reader)
+    offsets = snapshot.arrays.either_way.offsets
+    lone = snapshot.nodes.nodes(offsets[1:] == offsets[:-1])
+    return Shape(snapshot.info.edges, bool(snapshot.info.floats), len(lone), next(iter(lone), None))
+
+
+def node_table(reader: Reader) -> OutputTable:
     def pages() -> Iterator[Page]:
-        return paged(row[:2] for row in scans.scan_nodes(db, info))
+        return paged(row[:2] for row in reader.scan_nodes())
 
-    return OutputTable(
-        ("node", "data"), pages, [scans.name_types(db, info.id), {"text"}], ("data",)
-    )
+    names = scans.name_types(reader.db, reader.info().id)
+    return OutputTable(("node", "data"), pages, [names, {"text"}], ("data",))
 
 
-def edge_table(db: Database, info: GraphInfo) -> OutputTable:
-    with_data, nodes = scans.has_edge_data(db, info), node_table(db, info)
-    width = 3 + with_data
+def edge_table(reader: Reader, shape: Shape) -> OutputTable:
+    info, nodes = reader.info(), node_table(reader)
+    width = 3 + (with_data := rows.have_data(reader.db, info))
 
     def pages() -> Iterator[Page]:
-        return paged(row[:width] for row in scans.scan_edges(db, info, with_data))
+        return paged(row[:width] for row in reader.scan_edges(with_data))
 
-    weights = {"real"} if info.floats else {"integer"}
+    weights = {"real"} if shape.has_floats else {"integer"}
     types = [nodes.types[0], nodes.types[0], weights, {"text"}][:width]
     columns = ("source", "target", "weight", "data")[:width]
     output = OutputTable(columns, pages, types, columns[3:], bool(info.directed), nodes.rows)
     return replace(output, graph_data=from_json(info.data), weight_name=info.weight_name)
+
+
+def row_table(reader: Reader, shape: Shape) -> OutputTable:
+    """With the columns of `gs_edge_rows`. The formats for whole graphs cannot hold it."""
+
+    def pages() -> Iterator[Page]:
+        return paged((*map(exact_value, row[:2]), *row[2:5]) for row in reader.scan_rows())
+
+    info, names = reader.info(), node_table(reader).types[0]
+    has_floats = shape.has_floats or any(type(row.weight) is float for row in reader.scan_rows())
+    types = [names, names, {rows.key_type(reader.db, info) or "text"}]
+    types += [{"real" if has_floats else "integer"}, {"text"}]
+    columns = ("source", "target", "key", "weight", "data")
+    return OutputTable(columns, pages, types, ("data",), bool(info.directed))

@@ -10,6 +10,7 @@ from graphstore._common.html import html_table
 from graphstore._common.messages import count, no_such_edge, quoted
 from graphstore._common.values import (
     EdgeLike,
+    Key,
     Node,
     Weight,
     as_node,
@@ -18,9 +19,11 @@ from graphstore._common.values import (
     precedes,
 )
 from graphstore._graphs import conversion
+from graphstore._graphs.attributes import Attributes, checked_changes
+from graphstore._graphs.edge_rows import ROWS, Ends, as_key, own_attributes
 from graphstore._graphs.protocol import GraphProtocol, ReadableGraph
-from graphstore.edges import Edge
-from graphstore.errors import InvalidValueError, UnsuitableGraphError
+from graphstore.edges import Edge, EdgeRow
+from graphstore.errors import InvalidValueError, UnsuitableGraphError, UsageError
 
 
 class WeightCounts(NamedTuple):
@@ -50,7 +53,60 @@ class GraphBase(GraphProtocol, ABC):
 
     @abstractmethod
     def weight_counts(self) -> WeightCounts:
-        """How many weights are `negative`, and how many are `floats`, in constant time."""
+        """How many weights are `negative`, and how many are `floats`. A graph keeps count."""
+
+    @abstractmethod
+    def node_data(self, node: Node) -> Attributes:
+        """A node's attributes, in a dictionary of the caller's own."""
+
+    def edge_data(self, source: Node, target: Node | None = None) -> Attributes:
+        """An edge's attributes, as `gs_edges` shows them. Give its two ends, or an edge."""
+        return self._edge_data(_ends(source, target))
+
+    def edge_rows(
+        self, source: Node | None = None, target: Node | None = None, *, key: Key | None = None
+    ) -> list[EdgeRow]:
+        """The rows between two nodes, or those with a key, in the order they were stored."""
+        return self._edge_rows(*_chosen(source, target, key))
+
+    def update_edge(
+        self,
+        source: Node | None = None,
+        target: Node | None = None,
+        *,
+        key: Key | None = None,
+        weight: Weight | None = None,
+        data: Mapping[str, object] | None = None,
+    ) -> None:
+        """Change every row of an edge, or only those with a key.
+
+        :param source: The edge's first node, or else a whole edge.
+        :param target: The edge's second node.
+        :param key: By itself, it means both directions of a two-way row; with the ends, one.
+        :param weight: The new weight.
+        :param data: Attributes to merge in. The value None removes a name.
+        :raises EdgeNotFoundError: There is no such row.
+        :raises InvalidValueError: The edge's weight is the sum of several rows, and no key says
+            which of them to change.
+        """
+        changes = checked_changes({} if data is None else data)
+        if ROWS in changes:
+            raise InvalidValueError(f"{ROWS} only shows the rows of an edge; change one by its key")
+        weight = None if weight is None else as_weight(weight)
+        self._update_rows(*_chosen(source, target, key), weight, changes)
+
+    def remove_edge(
+        self, source: Node | None = None, target: Node | None = None, *, key: Key | None = None
+    ) -> None:
+        """Remove the rows that `update_edge` would change. An edge goes with its last row."""
+        self._remove_rows(*_chosen(source, target, key))
+
+    def update_node(self, node: Node, data: Mapping[str, object]) -> None:
+        """Merge attributes into those that a node has. The value None removes a name."""
+        self._update_node(node, checked_changes(data))
+
+    def del_edge(self, edge: EdgeLike) -> None:
+        self._remove_rows(edge_fields(edge)[:2], None)
 
     def degree(self, source: Node) -> int:
         """The number of edges at a node of an undirected graph."""
@@ -85,7 +141,7 @@ class GraphBase(GraphProtocol, ABC):
 
     def transpose(self) -> Self:
         """A copy with every edge reversed."""
-        return self._derive(self.iternodes(), (~edge for edge in self.iteredges()))
+        return self._derive(self.iternodes(), (~edge for edge in self.iteredges()), reverse=True)
 
     def complement(self) -> Self:
         """A graph on the same nodes with exactly the edges that this one lacks, of weight 1."""
@@ -115,7 +171,10 @@ class GraphBase(GraphProtocol, ABC):
         """Add another graph's nodes and edges: all of them, or none if an edge is here already."""
         if self.is_directed() != other.is_directed():
             raise UnsuitableGraphError("one graph is directed and the other is not")
-        add_all(self, other.iternodes(), other.iteredges())
+        with self.transaction():
+            add_all(self, other.iternodes(), other.iteredges())
+            if isinstance(other, GraphBase):
+                self._take_attributes(other, other, reverse=False)
 
     def show(self) -> None:
         """Print each node with its neighbours, and in brackets every weight other than 1."""
@@ -127,17 +186,49 @@ class GraphBase(GraphProtocol, ABC):
             print(repr(node), ":", *steps)
 
     def to_networkx(self) -> Any:
-        """A `networkx.Graph` or `DiGraph`, with a `weight` on each edge."""
+        """A `networkx.Graph` or `DiGraph`, with the weights and the attributes."""
         return conversion.to_networkx(self)
 
     def to_scipy(self) -> Any:
         """A SciPy CSR array. Row and column `i` stand for the `i`-th smallest node."""
         return conversion.to_scipy(self)
 
-    def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge]) -> Self:
+    @abstractmethod
+    def _edge_data(self, ends: Ends) -> Attributes: ...
+
+    @abstractmethod
+    def _edge_rows(self, ends: Ends | None, key: Key | None) -> list[EdgeRow]: ...
+
+    @abstractmethod
+    def _update_rows(
+        self, ends: Ends | None, key: Key | None, weight: Weight | None, changes: Attributes
+    ) -> None: ...
+
+    @abstractmethod
+    def _remove_rows(self, ends: Ends | None, key: Key | None) -> None: ...
+
+    @abstractmethod
+    def _update_node(self, node: Node, changes: Attributes) -> None: ...
+
+    def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge], reverse: bool = False) -> Self:
         graph = type(self)(directed=self.is_directed())
-        add_all(graph, nodes, edges)
+        with graph.transaction():
+            add_all(graph, nodes, edges)
+            graph._take_attributes(self, graph, reverse)  # noqa: SLF001
         return graph
+
+    def _take_attributes(self, giver: "GraphBase", part: ReadableGraph, reverse: bool) -> None:
+        """Give the nodes and edges of `part` their attributes in `giver`, where it has them.
+
+        With `reverse`, each edge gets those of the opposite one.
+        """
+        for node in part.iternodes():
+            if values := giver.node_data(node):
+                self._update_node(node, values)
+        for edge in part.iteredges():
+            theirs = ~edge if reverse else edge
+            if giver.has_edge(theirs) and (values := own_attributes(giver.edge_data(theirs))):
+                self._update_rows((edge.source, edge.target), None, None, values)
 
     def __copy__(self) -> Self:
         return self.copy()
@@ -192,6 +283,18 @@ class _Outedges(dict[Node, Edge]):
 
     def __missing__(self, target: Node) -> Edge:
         raise no_such_edge(self._source, target)
+
+
+def _ends(source: Node, target: Node | None) -> Ends:
+    return edge_fields(source)[:2] if target is None else (source, target)
+
+
+def _chosen(
+    source: Node | None, target: Node | None, key: object
+) -> tuple[Ends | None, Key | None]:
+    if source is None and (key is None or target is not None):
+        raise UsageError("name an edge by its source and its target, or a row by its key")
+    return None if source is None else _ends(source, target), None if key is None else as_key(key)
 
 
 def add_all(graph: GraphBase, nodes: Iterable[Node], edges: Iterable[Edge]) -> None:

@@ -11,7 +11,8 @@ class LoadSummary:
     """The account of one load. `str()` gives it as `graphstore load` prints it.
 
     `nodes` and `edges` count the whole graph, and the other numbers this load's input. `inputs`
-    has a line for each file, on its format and columns.
+    has a line for each file, on its format and columns. `replaced` counts the stored rows whose
+    keys came again.
     """
 
     graph: str
@@ -30,11 +31,15 @@ class LoadSummary:
     notes: list[str] = field(default_factory=list)
     first_edges: list[Edge] = field(default_factory=list)
     dry_run: bool = False
+    key_type: str = ""
+    replaced: int = 0
 
     def __str__(self) -> str:
         rows = [f"{self.rows:,} read"]
         if self.merged:
             rows.append(f"{self.merged:,} merged by {self.duplicates}")
+        if self.replaced:
+            rows.append(f"{self.replaced:,} replaced by key")
         if self.loops:
             rows.append(f"{count(self.loops, 'loop')} skipped")
         if self.bad_rows:
@@ -48,6 +53,7 @@ class LoadSummary:
             *(f"  input:     {line}" for line in self.inputs),
             f"  direction: {direction}, {self.direction_reason}",
             f"  names:     {self.node_type}",
+            *[f"  keys:      {self.key_type}"] * bool(self.key_type),
             f"  rows:      {', '.join(rows)}",
         ]
         if self.dry_run:

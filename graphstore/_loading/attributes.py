@@ -3,16 +3,11 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
-from typing import TypeAlias
 
-from graphstore._common.values import Weight
-
-Attributes: TypeAlias = dict[str, object]
-
-ROWS = "_rows"
+from graphstore._graphs.attributes import Attributes
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DECIMAL = re.compile(
@@ -68,45 +63,6 @@ class AttributeTypes:
             self._types[name] = float
         elif text not in _BLANKS_IN_NUMBERS:
             self._types[name] = str
-
-
-def merged(rows: Sequence[tuple[Weight, Attributes]]) -> Attributes:
-    """What `data` holds for several rows: a list where they differ, and each row under `_rows`."""
-    if not any(values for _, values in rows):
-        return {}
-    parts = [part for row in rows for part in _parts(*row)]
-    result = {}
-    for name in dict.fromkeys(name for _, values in rows for name in values if name != ROWS):
-        distinct = list({repr(part.get(name)): part.get(name) for part in parts}.values())
-        result[name] = distinct[0] if len(distinct) == 1 else distinct
-    return result | {ROWS: parts}
-
-
-def of_winner(rows: Sequence[tuple[Weight, Attributes]], rule: str) -> Attributes:
-    """What `data` holds for an edge that becomes one row: that row's attributes.
-
-    A sum has no winner, so there each attribute has the last value that it was given.
-    """
-    if rule == "sum":
-        parts = [part for row in rows for part in _parts(*row)]
-        return {name: value for part in parts for name, value in part.items() if name != "weight"}
-    if rule in ("first", "last"):
-        weight, values = rows[0 if rule == "first" else -1]
-    else:
-        weight, values = (min if rule == "min" else max)(rows, key=lambda row: row[0])
-    if ROWS not in values:
-        return values
-    parts = _parts(weight, values)
-    part = next((part for part in parts if part.get("weight") == weight), parts[0])
-    return {name: value for name, value in part.items() if name != "weight"}
-
-
-def _parts(weight: Weight, values: Attributes) -> list[Attributes]:
-    """The rows that an edge was merged from, or else the one that it is."""
-    earlier = values.get(ROWS)
-    if earlier and isinstance(earlier, list) and all(isinstance(part, dict) for part in earlier):
-        return earlier
-    return [{"weight": weight, **values}]
 
 
 def as_plain(values: Mapping[str, object]) -> Attributes:

@@ -20,11 +20,12 @@ class ChosenColumns(NamedTuple):
     target: int
     weight: int | None
     direction: int | None
+    key: int | None
     kept: list[int]
 
     @property
     def wanted(self) -> list[int]:
-        return list(dict.fromkeys(p for p in (*self[:4], *self.kept) if p is not None))
+        return list(dict.fromkeys(p for p in (*self[:5], *self.kept) if p is not None))
 
     def described(self, table: InputTable) -> str:
         weight = "none (1 each)" if self.weight is None else _titles(table, [self.weight])
@@ -33,40 +34,46 @@ class ChosenColumns(NamedTuple):
             f"target {_titles(table, [self.target])}",
             f"weight {weight}",
         ]
+        keys = [] if self.key is None else [self.key]
         ignored = [place for place in range(len(table.columns)) if place not in self.wanted]
-        for verb, places in (("kept", self.kept), ("ignored", ignored)):
+        for verb, places in (("key", keys), ("kept", self.kept), ("ignored", ignored)):
             if places:
                 parts.append(f"{verb} {_titles(table, places)}")
         return "; ".join(parts)
 
 
 def choose(table: InputTable, label: str, options: LoadOptions) -> ChosenColumns:
-    ends = _choose_ends(table, label, options.source_col, options.target_col)
+    key = None if options.key_col is None else find(table, label, options.key_col, "`key_col=`")
+    ends = _choose_ends(table, label, options.source_col, options.target_col, key)
     _note_conventions(table, ends)
-    others = other_columns(table, ends)
+    others = other_columns(table, [*ends, key])
     direction = next((place for place in others if _tells_direction(table, place)), None)
     others = [place for place in others if place != direction]
     weight = None
     if options.weight_col is not None:
-        weight = _find(table, label, options.weight_col, "`weight_col=`")
+        weight = find(table, label, options.weight_col, "`weight_col=`")
         if weight in ends:
             raise UsageError("`weight_col=` names a column that holds the source or the target")
     elif not options.unweighted:
         weight = _choose_weight(table, ends, others)
-    kept = [_find(table, label, name, "`keep=`") for name in options.keep]
+    kept = [find(table, label, name, "`keep=`") for name in options.keep]
     if options.keep_all:
         kept += [place for place in others if place != weight]
-    return ChosenColumns(*ends, weight, direction, list(dict.fromkeys(kept)))
+    return ChosenColumns(*ends, weight, direction, key, list(dict.fromkeys(kept)))
 
 
-def other_columns(table: InputTable, taken: Sequence[int]) -> list[int]:
+def other_columns(table: InputTable, taken: Sequence[int | None]) -> list[int]:
     """The places of the columns that are neither taken nor mere row numbers."""
     names = enumerate(table.columns)
     return [p for p, name in names if p not in taken and not vocabulary.is_row_number(name)]
 
 
 def _choose_ends(
-    table: InputTable, label: str, source_col: str | int | None, target_col: str | int | None
+    table: InputTable,
+    label: str,
+    source_col: str | int | None,
+    target_col: str | int | None,
+    key: int | None,
 ) -> tuple[int, int]:
     width = len(table.columns)
     if width < 2:
@@ -76,18 +83,19 @@ def _choose_ends(
         )
     known = (0, 1) if table.fixed_ends else vocabulary.end_columns(table.columns)
     unsure = not (known or table.named or (source_col is not None and target_col is not None))
-    if unsure and width >= 4 and not _is_numeric(table, 2):
+    others = [place for place in range(width) if place != key]
+    if unsure and len(others) >= 4 and not _is_numeric(table, others[2]):
         raise LoadError(
             f"{label} has {width} columns and no header; name the ends by number, with "
             "`source_col=` and `target_col=`. "
             f"Its first row is {quoted(list(table.sample[0]), 120)}"
         )
     source, target = (
-        None if name is None else _find(table, label, name, keyword)
+        None if name is None else find(table, label, name, keyword)
         for name, keyword in ((source_col, "`source_col=`"), (target_col, "`target_col=`"))
     )
     guessed = not known and (source is None or target is None)
-    first, second = _first_two(table, label) if guessed else known or (0, 1)
+    first, second = _first_two(table, label, key) if guessed else known or (0, 1)
     if source is None:
         source = second if first == target else first
     if target is None:
@@ -97,7 +105,7 @@ def _choose_ends(
     return source, target
 
 
-def _first_two(table: InputTable, label: str) -> tuple[int, int]:
+def _first_two(table: InputTable, label: str, key: int | None) -> tuple[int, int]:
     """The ends, where no names show them: the first columns that could hold nodes."""
     names, rows = table.columns, table.sample
     labelled = len(names) > 3 and [str(row[0]) for row in rows] == names[1 : len(rows) + 1]
@@ -112,6 +120,8 @@ def _first_two(table: InputTable, label: str) -> tuple[int, int]:
         )
     start = int(len(names) > 2 and vocabulary.is_row_number(names[0]))
     usable = [p for p in range(start, len(names)) if vocabulary.folded(names[p]) != "weight"]
+    if len(usable) > 2 and key in usable:
+        usable.remove(key)
     weights = [p for p in usable if vocabulary.folded(names[p]) in vocabulary.WEIGHT_NAMES]
     if len(usable) > 2 and weights and _is_numeric(table, weights[0]):
         usable.remove(weights[0])
@@ -146,7 +156,7 @@ def _note_conventions(table: InputTable, ends: tuple[int, int]) -> None:
 
 def choose_node(table: InputTable, label: str, node_col: str | int | None = None) -> int:
     if node_col is not None:
-        return _find(table, label, node_col, "`node_col=`")
+        return find(table, label, node_col, "`node_col=`")
     known = vocabulary.named_column(table.columns, vocabulary.NODE_NAMES)
     first = int(len(table.columns) > 1 and vocabulary.is_row_number(table.columns[0]))
     # A column such as `station_id` comes before a `name`, which is then only a label.
@@ -154,7 +164,7 @@ def choose_node(table: InputTable, label: str, node_col: str | int | None = None
     return first if known is None or is_own_id else known
 
 
-def _find(table: InputTable, label: str, name: str | int, keyword: str) -> int:
+def find(table: InputTable, label: str, name: str | int, keyword: str) -> int:
     """A column by its name, in any case, or by its number from 1."""
     text, names = str(name), table.columns
     if isinstance(name, str):

@@ -16,9 +16,8 @@ from graphstore._formats.text.source import InputFile
 from graphstore._loading import stored_graphs
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded
-from graphstore._storage.graphs import registry
 from graphstore._storage.queries import query
-from graphstore._storage.sqlite_graph import SQLiteGraph, location_of
+from graphstore._storage.sqlite_graph import SQLiteGraph, reader_of
 from graphstore.errors import LoadError
 
 
@@ -97,9 +96,8 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
                     f"{quoted(source.decoded.guessed, 60)}; `encoding=` names another"
                 )
     elif isinstance(given, SQLiteGraph):
-        its_db, info = location_of(given)
-        with its_db.reading():
-            table = stored_graphs.table_of(its_db, registry.current(its_db, info), options)
+        with reader_of(given).db.reading():
+            table = stored_graphs.table_of(reader_of(given), options)
             yield Input(table, table.format, "the input")
     elif isinstance(given, Rows):
         rows = ([decoded(cell) for cell in row] for row in given)

@@ -1,20 +1,23 @@
 """A load from end to end. Only its last step takes the write lock."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from graphstore._common.messages import Progress, logger, quoted
 from graphstore._graphs.load_summary import LoadSummary
 from graphstore._loading import inputs
 from graphstore._loading.options import LoadOptions
+from graphstore._loading.policy import policy_for
 from graphstore._loading.reading import InputReader
 from graphstore._loading.staged_graph import StagedGraph
 from graphstore._storage.bulk.spool import Spool
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format import migrate
-from graphstore._storage.graphs import registry, scans
+from graphstore._storage.graphs import registry, rows, scans
+from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.graphs.registry import GraphInfo
-from graphstore._storage.sqlite_graph import SQLiteGraph, stored_graph
+from graphstore._storage.sqlite_graph import SQLiteGraph, reader_of, stored_graph
 from graphstore._storage.upkeep import removal
 from graphstore.errors import LoadError, StoreBusyError, UsageError
 
@@ -22,31 +25,58 @@ from graphstore.errors import LoadError, StoreBusyError, UsageError
 def load(
     db: Database, name: str, given: object, options: LoadOptions, progress: Progress
 ) -> SQLiteGraph:
+    options = _for_a_copy(given, options)
     edge_inputs = _edge_inputs(given, options)
     extended = _extended_graph(db, name, options)
     summary = LoadSummary(name, dry_run=options.dry_run)
-    stored_type = scans.name_type(db, extended.id) if extended else None
     with Spool() as spool:
-        follows = {"integer": "stored int", "text": "text"}.get(stored_type or "")
-        reader = InputReader(options, follows, summary, spool, progress)
+        reader = InputReader(options, *_stored_types(db, extended), summary, spool, progress)
         _read(db, reader, edge_inputs)
         if options.append:
             _note_append(db, extended, reader)
         summary.directed, summary.direction_reason = _direction(
             options, extended, reader.directions
         )
-        summary.duplicates = options.duplicates or ("sum" if reader.rules == {"sum"} else "min")
-        staged = StagedGraph(reader, name)
+        default_rule = "sum" if reader.rules == {"sum"} else "min"
+        policy = policy_for(db, extended, options, default_rule)
+        summary.duplicates = policy.rule
+        if options.duplicates not in (None, policy.rule):
+            summary.add_note(f"a graph with keys merges by its own rule, which is {policy.rule}")
+        staged = StagedGraph(reader, policy)
         staged.sort_rows()
         target = Database(None) if options.dry_run else db
         with target.writing():
-            info = staged.write(target, _graph_to_fill(target, summary, options))
+            info = _graph_to_fill(target, summary, options)
+            if not options.dry_run and policy != policy_for(db, info, options, default_rule):
+                raise StoreBusyError(f"{info.title} changed during the append; try again")
+            info = staged.write(target, info)
     summary.nodes, summary.edges = info.nodes, info.edges
     for note in summary.notes:
         logger.warning("%s", note)
-    graph = stored_graph(target, info)
+    graph = stored_graph(GraphReader(target, info))
     graph.load_summary = summary
     return graph
+
+
+def _for_a_copy(given: object, options: LoadOptions) -> LoadOptions:
+    """A stored graph that is loaded with all that it holds brings its keys and its rule along."""
+    is_whole = options.keep_all and options.weight_col is None and not options.unweighted
+    if not (isinstance(given, SQLiteGraph) and is_whole) or options.append:
+        return options
+    info = reader_of(given).info()
+    if options.directed not in (None, info.directed):
+        return options
+    key_col = info.key_name if options.key_col is None else options.key_col
+    return replace(options, key_col=key_col, duplicates=options.duplicates or info.rule)
+
+
+def _stored_types(db: Database, extended: GraphInfo | None) -> tuple[str | None, str | None]:
+    """What the names and the keys of an append must be like."""
+    if extended is None:
+        return None, None
+    follows: dict[str | None, str] = {"integer": "stored int", "text": "text"}
+    key_type = extended.key_name and rows.key_type(db, extended)
+    return follows.get(scans.name_type(db, extended.id)), follows.get(key_type)
 
 
 def _edge_inputs(given: object, options: LoadOptions) -> Sequence[object]:
@@ -69,7 +99,9 @@ def _extended_graph(db: Database, name: str, options: LoadOptions) -> GraphInfo 
     if db.version() is None:
         migrate.import_in_background()
         return None
-    existing = registry.find(db, name) if db.open_store() else None
+    db.open_store()
+    registry.refuse_view(db, name)
+    existing = registry.find(db, name)
     if existing and not (options.append or options.replace or options.dry_run):
         raise registry.name_taken(name)
     if existing and options.append and options.directed not in (None, existing.directed):

@@ -150,5 +150,6 @@ def _as_integer(node: Node, role: str, node_type: str) -> int:
         node = whole_number(node)
     if isinstance(node, int | float) and INT64_MIN <= node <= INT64_MAX and node == int(node):
         return int(node)
-    why = ", as the stored graph's nodes are" if node_type == "stored int" else ""
+    others = "keys" if role == "key" else "nodes"
+    why = f", as the stored graph's {others} are" if node_type == "stored int" else ""
     raise InvalidValueError(f"the {role} {quoted(node, 40)} is not a 64-bit integer{why}")

@@ -1,4 +1,4 @@
-"""Reading a run's sources, targets or pairs from a file, a query or a data frame."""
+"""Reading a list of nodes or of pairs from a file, a query or a data frame."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,26 +14,30 @@ from graphstore.errors import LoadError
 
 
 def read(db: Database, given: Any, pairs: bool) -> list[list[Node]]:
-    """One column of nodes, or two for `pairs`. Names from a text file leave their type open."""
+    """One column of nodes, or two for `pairs`."""
     with inputs.opened(db, given, ReadOptions(node_table=not pairs)) as opened:
         table, label = opened.table, opened.label
         if not (pairs or table.named or table.typed) and len(table.sample) == 1:
             return [[NodeText(cell) for cell in table.sample[0] if cell]]  # All on one line.
-        places = _pair_of(table, label) if pairs else [_node_of(table, label)]
-        found: list[list[Node]] = [[] for _ in places]
-        for batch in opened.batches(places, no_progress):
-            if batch.bad:
-                raise bad_line(label, *batch.bad[0], table.unit)
-            for nodes, place in zip(found, places, strict=True):
-                cells = arrow.as_list(batch.columns[place])
-                nodes += cells if table.typed else map(NodeText, cells)
+        return cells_of(opened, pair_of(table, label) if pairs else [_node_of(table, label)])
+
+
+def cells_of(opened: inputs.Input, places: Sequence[int]) -> list[list[Node]]:
+    """Some whole columns. Names from a text file leave their type open."""
+    table, found = opened.table, [list[Node]() for _ in places]
+    for batch in opened.batches(list(dict.fromkeys(places)), no_progress):
+        if batch.bad:
+            raise bad_line(opened.label, *batch.bad[0], table.unit)
+        for nodes, place in zip(found, places, strict=True):
+            cells = arrow.as_list(batch.columns[place])
+            nodes += cells if table.typed else map(NodeText, cells)
     if table.doubtful_header and not any(map(vocabulary.is_number, table.sample[0])):
         for nodes in found:
             nodes[0] = NodeOrHeader(nodes[0])
     return found
 
 
-def _pair_of(table: InputTable, label: str) -> Sequence[int]:
+def pair_of(table: InputTable, label: str) -> Sequence[int]:
     names = table.columns
     if len(names) < 2:
         raise LoadError(f"{label} has only one column, but a pair needs a source and a target")

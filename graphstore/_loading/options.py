@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from graphstore._formats.table import ReadOptions
+from graphstore._graphs.edge_rows import RULES
 from graphstore.errors import UsageError
 
-DUPLICATES = ("min", "max", "sum", "first", "last", "error")
 _NODE_TYPES = {"auto": None, "int": "int", "integer": "int", "text": "text", "str": "text"}
 
 
@@ -30,6 +30,7 @@ class LoadOptions:
     source_col: str | int | None = None
     target_col: str | int | None = None
     weight_col: str | int | None = None
+    key_col: str | int | None = None
     unweighted: bool = False
     node_type: Any = None
     duplicates: str | None = None
@@ -51,8 +52,8 @@ class LoadOptions:
             raise UsageError("`replace=True` and `append=True` contradict each other")
         if self.unweighted and self.weight_col is not None:
             raise UsageError("`unweighted=True` and `weight_col=` contradict each other")
-        if self.duplicates not in (None, *DUPLICATES):
-            raise UsageError(f"`duplicates=` is one of {', '.join(DUPLICATES)}")
+        if self.duplicates not in (None, *RULES):
+            raise UsageError(f"`duplicates=` is one of {', '.join(RULES)}")
         if self.decimal not in (None, ".", ","):
             raise UsageError("`decimal=` is '.' or ','")
         if self.skip_lines < 0:
@@ -63,6 +64,10 @@ class LoadOptions:
         self.node_type = _NODE_TYPES[kind]
         self.keep = [self.keep] if isinstance(self.keep, str | int) else list(self.keep or ())
 
+    @property
+    def keeps_rows(self) -> bool:
+        return self.key_col is not None or bool(self.keep) or self.keep_all
+
     def for_edges(self) -> ReadOptions:
         return ReadOptions(
             self.input_format,
@@ -71,7 +76,7 @@ class LoadOptions:
             self.header,
             self.skip_lines,
             self.raw,
-            _names(self.source_col, self.target_col, self.weight_col, *self.keep),
+            _names(self.source_col, self.target_col, self.weight_col, self.key_col, *self.keep),
         )
 
     def for_nodes(self) -> ReadOptions:

@@ -12,11 +12,13 @@ from graphstore._common.messages import Progress, count, quoted
 from graphstore._formats import arrow
 from graphstore._formats.table import BadRow, Batch, bad_line
 from graphstore._formats.text import vocabulary
+from graphstore._graphs.attributes import Attributes
 from graphstore._graphs.load_summary import LoadSummary
 from graphstore._kernels.arrays import Array, objects
 from graphstore._loading import columns
-from graphstore._loading.attributes import Attributes, AttributeTypes, as_plain
+from graphstore._loading.attributes import AttributeTypes, as_plain
 from graphstore._loading.inputs import Input
+from graphstore._loading.keys import Keys, read_keys
 from graphstore._loading.names import NameReader, names_at
 from graphstore._loading.options import LoadOptions
 from graphstore._loading.staging import StagingArea, locations_of
@@ -33,10 +35,11 @@ _PYTHON_OBJECTS = ("edges", "graph", "networkx")
 
 @dataclass
 class InputReader:
-    """`stored_type` is the type of the names in the graph that is appended to."""
+    """The stored types are those of the names and the keys in the graph that is appended to."""
 
     options: LoadOptions
     stored_type: str | None
+    stored_key_type: str | None
     summary: LoadSummary
     spool: Spool
     progress: Progress
@@ -49,6 +52,8 @@ class InputReader:
     node_data: list[tuple[int, Attributes]] = field(default_factory=list)
     graph_data: Attributes = field(default_factory=dict)
     weight_name: str | None = None  # Of the first input that names its weights.
+    key_name: str | None = None
+    keys: Keys = field(default_factory=Keys)
     edge_attributes: AttributeTypes = field(default_factory=AttributeTypes)
     node_attributes: AttributeTypes = field(default_factory=AttributeTypes)
 
@@ -80,6 +85,8 @@ class InputReader:
         if self.weight_name is None and chosen.weight is not None and table.named:
             name = table.columns[chosen.weight]
             self.weight_name = table.weight_name if name == "weight" else name
+        if self.key_name is None and chosen.key is not None:
+            self.key_name = (table.named and table.columns[chosen.key]) or "key"
         self.rules.add(table.duplicates)
         if table.directed is not None:
             self.directions.add(table.directed)
@@ -127,21 +134,29 @@ class InputReader:
         weights, no_weight = np.ones(size, np.int64), dict[int, str]()
         if chosen.weight is not None:
             weights, no_weight = weight_reader.read(batch.columns[chosen.weight])
-        bad = no_weight | no_target | no_source
+        keys, no_key = None, dict[int, str]()
+        if chosen.key is not None:
+            follows = None if table.format in _PYTHON_OBJECTS else self.stored_key_type
+            keys, no_key = read_keys(table, batch.columns[chosen.key], follows)
+        bad = no_key | no_weight | no_target | no_source
         self.summary.rows += size + len(batch.bad)
         mostly_weights = len(no_weight.keys() - no_source.keys() - no_target.keys()) > size / 2
         keywords = "`header=True`, " * table.doubtful_header + "`weight_col=` or `unweighted=True`"
         self._reject(given, batch, bad, f"{keywords} may help" if mostly_weights else "")
-        rest = [weights, self._locations(batch.lines), self._two_way(given, chosen, batch)]
+        rest = {"weights": weights, "locations": self._locations(batch.lines)}
+        rest["two_way"] = self._two_way(given, chosen, batch)
         if chosen.kept:
             rows, comma = _named_cells(given, batch, chosen.kept), self._decimal_comma(given)
             data = [self.edge_attributes.see(row, table.typed, comma) for row in rows]
-            rest.append(objects(data))
+            rest["data"] = objects(data)
         if bad:
             good = np.setdiff1d(np.arange(size), list(bad))
             sources, targets = names_at(sources, good), names_at(targets, good)
-            rest = [column[good] for column in rest]
-        self.staging.weight_type.see(rest[0], table.typed and chosen.weight is not None)
+            keys = None if keys is None else names_at(keys, good)
+            rest = {name: column[good] for name, column in rest.items()}
+        if keys is not None:
+            rest["keys"] = self.keys.add(keys, table.typed)
+        self.staging.weight_type.see(rest["weights"], table.typed and chosen.weight is not None)
         self.staging.add(sources, targets, rest, table.typed)
 
     def _stage_nodes(

@@ -7,17 +7,21 @@ import numpy as np
 
 from graphstore._common.messages import quoted
 from graphstore._common.threads import cores, map_in_threads, prefetched
-from graphstore._kernels.arrays import Array
-from graphstore._loading.attributes import Attributes
+from graphstore._graphs.attributes import Attributes, as_json, from_json
+from graphstore._graphs.edge_rows import ROWS, summarised_rows
+from graphstore._kernels.arrays import Array, objects
+from graphstore._loading.keys import NO_KEY
 from graphstore._loading.merging import EdgeMerger
+from graphstore._loading.policy import RowPolicy, is_blank
 from graphstore._loading.reading import InputReader
 from graphstore._loading.staging import StagedRows, files_and_lines
 from graphstore._storage.bulk.spool import Buckets, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
-from graphstore._storage.graphs.attributes import as_json, from_json
+from graphstore._storage.graphs.editing import editing
 from graphstore._storage.graphs.registry import GraphInfo
-from graphstore._storage.ingest import GraphWriter, LoadNotes
+from graphstore._storage.ingest.batches import LoadNotes
+from graphstore._storage.ingest.graph_writer import GraphWriter
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.edges import Edge
 
@@ -27,19 +31,19 @@ _FIRST_EDGES = 5
 class StagedGraph:
     """All that an `InputReader` staged. Call `sort_rows`, and then `write` under the write lock."""
 
-    def __init__(self, reader: InputReader, name: str) -> None:
+    def __init__(self, reader: InputReader, policy: RowPolicy) -> None:
         self._reader, self._summary, staging = reader, reader.summary, reader.staging
         may_retype = not (reader.options.node_type or reader.stored_type)
         names, self._renumbered = staging.numbering.finish(may_retype, self._summary.add_note)
-        self._nodes = nodes = NodeTable(names, name)
-        self._summary.node_type = (
-            "integers" if nodes.integers else "text" if nodes.all_text else "mixed"
-        )
+        self._nodes = nodes = NodeTable(names, f"graph {quoted(self._summary.graph)}")
+        self._summary.node_type = _type_of(nodes)
+        if reader.key_name is not None:
+            reader.keys.finish(may_retype=not reader.stored_key_type)
+            self._summary.key_type = _type_of(NodeTable(reader.keys.values))
         self._degrees = np.bincount(self._renumbered, staging.degrees, len(nodes)).astype(np.int64)
         self._buckets = Buckets(self._degrees, reader.spool)
-        self._merger = EdgeMerger(
-            nodes, self._summary, reader.inputs, reader.edge_attributes.finish
-        )
+        self._merger = EdgeMerger(nodes, reader.keys, policy, self._summary, reader.inputs)
+        self._policy, self._last_place = policy, 0
         self._loops: list[list[Ticket]] = []
 
     def sort_rows(self) -> None:
@@ -49,7 +53,8 @@ class StagedGraph:
         with closing(map_in_threads(split, self._numbered_rows(), min(cores(), 2))) as parts:
             for part in parts:
                 self._buckets.put(part)
-        if self._summary.duplicates == "error":
+        self._keys = self._reader.keys.distinct(self._merger.where)
+        if self._policy.rule == "error":
             self._merger.refuse_repeats(self._buckets)
         if self._reader.doubtful_header and self._summary.first_edges:
             self._doubt_first_edge(self._summary.first_edges[0])
@@ -80,12 +85,14 @@ class StagedGraph:
             if missing := _FIRST_EDGES - len(summary.first_edges):
                 ends = (self._nodes.nodes(end[:missing]) for end in rows[:2])
                 summary.first_edges += map(Edge, *ends, rows.weights[:missing].tolist())
-            yield self._without_loops(rows)
             done += len(rows.locations)
+            rows = self._without_loops(rows)
+            yield self._completed(rows) if self._policy.has_rows else rows
             reader.progress("Sorting", done, summary.rows)
 
     def write(self, db: Database, info: GraphInfo) -> GraphInfo:
         reader, summary = self._reader, self._summary
+        info = self._remember_origin(db, self._without_old_keys(db, info))
         writer = GraphWriter(db, info, self._nodes, [name for name, *_ in reader.inputs])
         data: dict[int, Attributes] = {}
         for number, values in reader.node_data:
@@ -94,23 +101,47 @@ class StagedGraph:
         writer.add_nodes(data)
         for notes in self._skipped_rows():
             writer.add_notes(notes)
-        rule = self._remember_origin(db, info)
+        batches = self._merger.batches(self._buckets, info, writer)
         # An append asks the database as it merges, which only the thread with the lock may do.
-        stored = writer.stored_edges if info.edges else None
-        batches = self._merger.batches(self._buckets, stored, rule)
         with closing(batches if info.edges else prefetched(batches)) as merged:
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
 
-    def _remember_origin(self, db: Database, info: GraphInfo) -> str:
-        """Record what only a graph's first load decides, and return the graph's rule."""
+    def _without_old_keys(self, db: Database, info: GraphInfo) -> GraphInfo:
+        """A key that the graph has already gives its row up to the new one."""
+        if info.key_name is None:
+            return info
+        with editing(db, info) as editor:
+            self._summary.replaced = sum(editor.remove_rows(None, k) for k in self._keys.tolist())
+        return registry.current(db, info)
+
+    def _remember_origin(self, db: Database, info: GraphInfo) -> GraphInfo:
         reader = self._reader
-        is_first = info.rule is None and not info.edges
-        rule = self._summary.duplicates if is_first else info.rule or "min"
-        weight_name = reader.weight_name if is_first else info.weight_name
-        data = as_json(from_json(info.data) | reader.graph_data)
-        registry.set_origin(db, info.id, registry.Origin(rule, weight_name, data))
-        return rule
+        origin = registry.Origin(
+            self._policy.graph_rule,
+            reader.weight_name if is_blank(info) else info.weight_name,
+            as_json(from_json(info.data) | reader.graph_data),
+            info.key_name or reader.key_name,
+            self._policy.keeps_rows,
+        )
+        registry.set_origin(db, info.id, origin)
+        return registry.current(db, info)
+
+    def _completed(self, rows: StagedRows) -> StagedRows:
+        """With all that a kept row has: its typed attributes, its key's number and its place."""
+        reader = self._reader
+        if rows.data is not None:
+            data = [reader.edge_attributes.finish(values) for values in rows.data]
+            rows = rows._replace(data=objects(data))
+            if rows.keys is None and any(ROWS in values for values in data):
+                rows = _with_summaries_undone(rows, data, self._policy.rule)
+        size, first = len(rows.locations), self._last_place + 1
+        self._last_place += size
+        return rows._replace(
+            keys=np.full(size, NO_KEY) if rows.keys is None else reader.keys.numbers(rows.keys),
+            data=np.full(size, None) if rows.data is None else rows.data,
+            places=np.arange(first, first + size),
+        )
 
     def _without_loops(self, rows: StagedRows) -> StagedRows:
         loops = rows.sources == rows.targets
@@ -124,20 +155,24 @@ class StagedGraph:
             self._summary.add_note(
                 f"{warning}: see {quoted(self._nodes.node(nodes[weights.argmin()]))}"
             )
-        return StagedRows(*(column[~loops] for column in rows if column is not None))
+        return rows.where(~loops)
 
     def _oriented(self, rows: StagedRows) -> list[Array]:
+        """The columns of a bucket, with the ends the way round that they are stored."""
         sources, targets = rows[:2]
-        rest = [rows.weights, rows.locations, *([] if rows.data is None else [rows.data])]
         if not self._summary.directed:
-            return [np.minimum(sources, targets), np.maximum(sources, targets), *rest]
-        if not rows.two_way.any():
-            return [sources, targets, *rest]
-        twice = np.repeat(np.arange(len(sources)), 1 + rows.two_way)
-        back = np.append(False, twice[1:] == twice[:-1])
-        ends = np.stack([sources[twice], targets[twice]])
-        ends[:, back] = ends[::-1, back]
-        return [*ends, *(column[twice] for column in rest)]
+            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+        elif rows.two_way.any():
+            twice = np.repeat(np.arange(len(sources)), 1 + rows.two_way)
+            back, rows = np.append(False, twice[1:] == twice[:-1]), rows.where(twice)
+            sources, targets = np.where(back, rows[1::-1], rows[:2])
+        columns = [sources, targets, rows.weights, rows.locations]
+        if rows.places is None or rows.keys is None or rows.data is None:
+            return columns
+        self._reader.keys.note_uses(rows.keys, sources, targets, rows.locations)
+        remembers_order = self._policy.keeps_rows and not self._summary.directed
+        flipped = (sources != rows.sources) & remembers_order
+        return [*columns, rows.places, flipped, rows.keys, rows.data]
 
     def _skipped_rows(self) -> Iterator[LoadNotes]:
         spool = self._reader.spool
@@ -147,3 +182,18 @@ class StagedGraph:
         for locations, nodes, weights in map(spool.get, self._loops):
             names, reasons = self._nodes.stored[nodes], np.full(len(locations), "loop", object)
             yield LoadNotes(*files_and_lines(locations), reasons, names, names, weights)
+
+
+def _type_of(names: NodeTable) -> str:
+    return "integers" if names.integers else "text" if names.all_text else "mixed"
+
+
+def _with_summaries_undone(rows: StagedRows, data: list[Attributes], rule: str) -> StagedRows:
+    """An exported edge lists its rows under `_rows`. Where they merge to it, they replace it."""
+    edges = zip(rows.weights.tolist(), data, strict=True)
+    parts = [summarised_rows(*edge, rule) or [edge] for edge in edges]
+    rows = rows.where(np.repeat(np.arange(len(parts)), [*map(len, parts)]))
+    weights, values = zip(*(row for part in parts for row in part), strict=True)
+    kinds = set(map(type, weights))
+    typed = np.array(weights) if len(kinds) == 1 else objects(weights)
+    return rows._replace(weights=typed, data=objects(values))

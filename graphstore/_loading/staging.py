@@ -25,30 +25,36 @@ def files_and_lines(locations: Array) -> tuple[Array, Array]:
 
 
 class StagedRows(NamedTuple):
-    """`two_way` marks the rows that their file calls undirected. `data` holds dictionaries."""
+    """`two_way` marks the rows that their file calls undirected.
+
+    `keys` holds tickets from `Keys`, and `data` dictionaries. `places` numbers the rows.
+    """
 
     sources: Array
     targets: Array
     weights: Array
     locations: Array
     two_way: Array
+    keys: Array | None = None
     data: Array | None = None
+    places: Array | None = None
+
+    def where(self, kept: Array) -> "StagedRows":
+        return StagedRows._make(column if column is None else column[kept] for column in self)
 
 
 class StagingArea:
     def __init__(self, spool: Spool) -> None:
         self.numbering, self.weight_type = NodeNumbering(), CommonWeightType()
         self.degrees = np.zeros(0, np.int64)
-        self._has_data = False
         self._spool = spool
-        self._waiting: list[tuple[Column, Column, list[Array]]] = []
+        self._waiting: list[tuple[Column, Column, dict[str, Array]]] = []
         self._waiting_rows = 0
-        self._tickets: list[list[Ticket]] = []
+        self._tickets: list[tuple[list[str], list[Ticket]]] = []
 
-    def add(self, sources: Column, targets: Column, rest: list[Array], typed: bool) -> None:
+    def add(self, sources: Column, targets: Column, rest: dict[str, Array], typed: bool) -> None:
         """The ends are still names. `rest` holds the other columns of `StagedRows`."""
         self.numbering.typed &= typed
-        self._has_data |= len(rest) > 3
         self._waiting.append((sources, targets, rest))
         self._waiting_rows += len(sources)
         if self._waiting_rows >= max(_NUMBERED_AT_ONCE, 2 * len(self.numbering)):
@@ -70,14 +76,14 @@ class StagingArea:
         if ends:
             self.degrees += np.bincount(np.concatenate(ends), minlength=size)
         for (*_, rest), sources, targets in zip(waiting, ends[::2], ends[1::2], strict=True):
-            self._tickets.append(self._spool.put([sources, targets, *rest]))
+            columns = {"sources": sources, "targets": targets, **rest}
+            self._tickets.append((list(columns), self._spool.put(list(columns.values()))))
         return numbers[len(ends) :]
 
     def drain(self) -> Iterator[StagedRows]:
         """All rows in the order of the input, once."""
         self._tickets.reverse()
         while self._tickets:
-            rows = StagedRows(*self._spool.take(self._tickets.pop()))
-            if self._has_data and rows.data is None:
-                rows = rows._replace(data=np.full(len(rows.locations), None))
+            names, tickets = self._tickets.pop()
+            rows = StagedRows(**dict(zip(names, self._spool.take(tickets), strict=True)))
             yield rows._replace(weights=self.weight_type.convert(rows.weights))

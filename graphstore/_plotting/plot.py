@@ -19,12 +19,12 @@ from graphstore._problems.catalogue import PROBLEMS
 from graphstore._problems.framework.drawing import BLUE, RED, Histogram, cannot_draw
 from graphstore._routing.router import Router
 from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import registry
 from graphstore._storage.results import results
 from graphstore._storage.results.results import DISTANCES, NODE_VALUES
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.snapshots import snapshots
 from graphstore._storage.snapshots.snapshots import Snapshot
+from graphstore._storage.views.named import GraphRef, reference_to
 from graphstore.errors import NoPathError, TooLargeError, UsageError
 
 # A name with dollar signs is no formula, and the same picture gives the same SVG.
@@ -54,12 +54,18 @@ class Subject:
 
 
 def plot(
-    db: Database, graph: str, subject: Subject, file: FilePath, title: str | None, replace: bool
+    db: Database,
+    graph: GraphRef,
+    subject: Subject,
+    file: FilePath,
+    title: str | None,
+    replace: bool,
 ) -> None:
     kind, result = Path(file).suffix.lower()[1:], subject.result
     if kind not in ("png", "svg"):
         raise UsageError("the picture's name must end in .png or .svg")
-    if result and (owner := results.graph_of(result.origin, result.info).name) != graph:
+    owner = result and results.graph_of(result.origin, result.info).name
+    if result and owner != graph.open(db).found.name:
         raise UsageError(f"result {quoted(result.info.result)} belongs to graph {quoted(owner)}")
     db.refuse_as_plain_file(file)
     with new_file(file, replace) as path, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -67,14 +73,14 @@ def plot(
         figure = Figure((8, 4.5) if subject.histogram else (11, 8), dpi=160, layout="constrained")
         axes = figure.subplots()
         with db.reading():
-            snapshot = snapshots.read(db, registry.named(db, graph))
+            snapshot = snapshots.read(graph.open(db))
             if result:
                 result.warn_if_stale()
             if subject.histogram:
                 caption = _histogram(axes, snapshot, result)
             else:
                 caption = _map(axes, db, snapshot, subject)
-        title = f"{graph}: {caption}" if title is None else title
+        title = f"{snapshot.reader.name}: {caption}" if title is None else title
         axes.set_title(printable(title), loc="left", fontsize=13, pad=12)
         undated = {"Date": None} if kind == "svg" else None
         figure.savefig(path, format=kind, bbox_inches="tight", metadata=undated)
@@ -82,7 +88,9 @@ def plot(
 
 def _map(axes: Any, db: Database, snapshot: Snapshot, subject: Subject) -> str:
     nodes, route, around, hops = snapshot.nodes, subject.route, subject.around, subject.hops
-    distance, path = Router(db, snapshot.info.name).route(*route) if route else (None, None)
+    distance, path = (None, None)
+    if route:
+        distance, path = Router(db, reference_to(snapshot.reader)).route(*route)
     if route and path is None:
         raise NoPathError(f"there is no path from {quoted(route[0])} to {quoted(route[1])}")
     centres = nodes.numbers([*(path or ()), *([] if around is None else [around])])

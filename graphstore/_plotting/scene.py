@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphstore._common.messages import count, logger, printable, quoted, require
+from graphstore._common.messages import count, logger, printable, require
 from graphstore._common.values import Node
 from graphstore._kernels.arrays import Array
 from graphstore._storage.connection.database import Database
@@ -62,8 +62,8 @@ def scene_of(db: Database, snapshot: Snapshot, kept: Array) -> Scene:
     pairs = (np.cumsum(kept) - 1)[pairs[kept[pairs].all(axis=1)]]
     nodes = names.nodes(kept)
     too_large = TooLargeError(
-        f"{count(len(nodes), 'node')} and {count(len(pairs), 'edge')} of graph "
-        f"{quoted(snapshot.info.name)} are too many to draw (the limits: {MAX_EDGES:,} edges, and "
+        f"{count(len(nodes), 'node')} and {count(len(pairs), 'edge')} of "
+        f"{snapshot.reader.title} are too many to draw (the limits: {MAX_EDGES:,} edges, and "
         f"{MAX_LAID_OUT:,} nodes with no coordinates)\n"
         "`around=` with a small `hops=` draws a neighbourhood, and `histogram=True` a chart"
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from graphstore import algorithms
-from graphstore._common.messages import logger, quoted
+from graphstore._common.messages import logger
 from graphstore._common.values import Weight
 from graphstore._kernels import structure
 from graphstore._kernels.arrays import Array
@@ -35,11 +35,11 @@ class FlowSolver(Solver[_Flow]):
         self._ends = int(sources[0]), target
         require_network(job.graph, *map(job.nodes.node, self._ends))
         if job.info.merged_by not in (None, "sum"):
+            place = "its load" if job.reader.found.lost_rows else "a view"
             logger.warning(
-                "the load of graph %s merged repeated edges by %s; capacities add up only with "
-                "`duplicates='sum'`",
-                quoted(job.info.name),
-                job.info.merged_by,
+                "%s merged repeated edges by %s; capacities add up only with `duplicates='sum'` "
+                "in %s",
+                *(job.reader.title, job.info.merged_by, place),
             )
 
     def by_kernel(self) -> _Flow:

@@ -55,7 +55,7 @@ class RouteSolver(DistanceSolver):
         naming_targets = options.TARGET, options.TARGETS, options.PAIRS
         has_targets = any(job.request[option] is not None for option in naming_targets)
         if compiled and has_targets and job.request.name != self.algorithm.name:
-            self.hierarchy = index.current(job.db, job.snapshot)
+            self.hierarchy = index.current(job.snapshot)
 
     def kernel_recipe(self) -> Callable[[], Any]:
         if self.hierarchy is None:

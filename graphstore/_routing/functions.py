@@ -56,11 +56,12 @@ class Functions:
     def _router(self, graph: str) -> "Router":
         if graph not in self._routers:
             from graphstore._routing.router import Router
+            from graphstore._storage.views.named import GraphRef
 
             # A router reads only what every format has, so an older store needs no upgrade.
             if self._db.version() is None:
                 raise NotAStoreError(f"{self._db.label} holds no graphs")
-            self._routers[graph] = Router(self._db, graph, may_write=False)
+            self._routers[graph] = Router(self._db, GraphRef(graph), may_write=False)
         return self._routers[graph]
 
 

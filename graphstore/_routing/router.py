@@ -19,6 +19,7 @@ from graphstore._routing.searches import AnySearch, translating_kernel_errors
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.snapshots import snapshots
+from graphstore._storage.views.named import GraphRef
 from graphstore.errors import UsageError
 
 
@@ -34,11 +35,11 @@ class Step(NamedTuple):
 class _Revision:
     """All that answers queries on one state of the graph."""
 
-    def __init__(self, db: Database, graph: str) -> None:
+    def __init__(self, db: Database, graph: GraphRef) -> None:
         with db.reading():
-            self.snapshot = snapshots.read(db, registry.named(db, graph))
-            self.hierarchy = index.current(db, self.snapshot)
-        self.nodes, self.stamp = self.snapshot.nodes, self.snapshot.info.stamp
+            self.snapshot = snapshots.read(graph.open(db))
+            self.hierarchy = index.current(self.snapshot)
+        self.nodes, self.info = self.snapshot.nodes, self.snapshot.info
         self.both_ends = self.snapshot.suits_routing
         if not kernels.available():
             kernels.say_once_why_slow()
@@ -65,13 +66,14 @@ class Router:
     that the graph has not changed, in any process. Threads may share a router.
     """
 
-    def __init__(self, db: Database, graph: str, *, may_write: bool = True) -> None:
+    def __init__(self, db: Database, graph: GraphRef, *, may_write: bool = True) -> None:
         self._db, self._graph, self._may_write = db, graph, may_write
         self._revision = self._read()
 
     def __repr__(self) -> str:
         index = "with" if self._revision.hierarchy else "without"
-        return f"<Router on {quoted(self._graph)}, {index} an index>"
+        of_view = "a view of " * (self._graph.view is not None)
+        return f"<Router on {of_view}{quoted(self._graph.name)}, {index} an index>"
 
     @property
     def indexed(self) -> bool:
@@ -142,12 +144,12 @@ class Router:
 
     def _current(self) -> _Revision:
         revision = self._revision
-        if registry.stamp_of(self._db, self._graph) != revision.stamp:
+        if registry.stamp_of(self._db, revision.info.name) != revision.info.stamp:
             revision = self._revision = self._read()
         return revision
 
     def _read(self) -> _Revision:
         revision = self._db.retrying(_Revision, self._db, self._graph)
         if self._may_write:
-            index.save_if_easy(self._db, revision.snapshot)
+            index.save_if_easy(revision.snapshot)
         return revision

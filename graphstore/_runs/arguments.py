@@ -1,6 +1,5 @@
 """From the keywords of `GraphStore.run` to a checked request."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from graphstore._common.messages import quoted
 from graphstore._common.threads import checked_workers
-from graphstore._common.values import Node
+from graphstore._common.values import Node, is_table
 from graphstore._problems import catalogue
 from graphstore._problems.framework.job import Execution
 from graphstore._problems.framework.options import PAIRS_QUERY, SOURCES, TARGETS
@@ -81,10 +80,7 @@ def with_lists_read(db: Database, request: Request) -> Request:
 
 
 def _columns(db: Database, given: Any, query: str | None, width: int) -> list[Any]:
-    is_table = isinstance(given, str | os.PathLike) or any(
-        hasattr(given, mark) for mark in ("columns", "read")
-    )
-    if query is not None or is_table or not isinstance(given, Iterable):
+    if query is not None or is_table(given):
         from graphstore._loading import inputs, node_lists
 
         return node_lists.read(db, given if query is None else inputs.Query(query), width == 2)

@@ -14,11 +14,12 @@ from graphstore._runs import running
 from graphstore._storage.connection.database import Database
 from graphstore._storage.results.result_writer import ResultRows
 from graphstore._storage.results.results import COLUMNS, DISTANCES
+from graphstore._storage.views.named import GraphRef
 from graphstore.errors import UsageError
 
 
 def write(
-    db: Database, graph: str, request: Request, execution: Execution, folder: FilePath
+    db: Database, graph: GraphRef, request: Request, execution: Execution, folder: FilePath
 ) -> int:
     """Write each batch as it comes, and return the number of rows."""
     if catalogue.problem_of(request.name).views != (DISTANCES,):

@@ -19,8 +19,8 @@ from graphstore._routing import index
 from graphstore._routing.searches import translating_kernel_errors
 from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import registry
 from graphstore._storage.results.result_writer import ResultHeading, ResultRows
+from graphstore._storage.views.named import GraphRef, definition_of
 from graphstore.errors import MissingDependencyError, UsageError
 
 T = TypeVar("T")
@@ -60,13 +60,16 @@ class Solution:
     def of(cls, solver: Solver[Any], engine: str, rows: SpooledRows, seconds: float) -> Self:
         job, problem = solver.job, catalogue.problem_of(solver.job.request.name)
         request = job.request.resolved(job.nodes, job.numbers)
-        what = problem.name, solver.ran, engine, request.parameters(), solver.value, rows.size
+        parameters = request.parameters(definition_of(job.reader))
+        what = problem.name, solver.ran, engine, parameters, solver.value, rows.size
         heading = ResultHeading(*what, seconds, request.stored(), " ".join(problem.views))
         return cls(job, heading, rows)
 
 
 @contextmanager
-def solved(db: Database, graph: str, request: Request, execution: Execution) -> Iterator[Solution]:
+def solved(
+    db: Database, graph: GraphRef, request: Request, execution: Execution
+) -> Iterator[Solution]:
     started = time.perf_counter()
     with Spool(_MEMORY) as spool:
         consume = partial(SpooledRows, spool=spool)
@@ -76,7 +79,7 @@ def solved(db: Database, graph: str, request: Request, execution: Execution) -> 
 
 def solve(
     db: Database,
-    graph: str,
+    graph: GraphRef,
     request: Request,
     execution: Execution,
     consume: Callable[[Job, Iterable[ResultRows]], T],
@@ -88,7 +91,7 @@ def solve(
     """
     problem = catalogue.problem_of(request.name)
     with db.reading():
-        job = Job(db, registry.named(db, graph), request, execution)
+        job = Job(graph.open(db), request, execution)
         algorithm = problem.algorithm_for(job)
         compiled = not by_class and _uses_kernel(job, algorithm)
         solver = problem.solver(job, algorithm)
@@ -99,8 +102,11 @@ def solve(
         solver.prepare(compiled)
         execution.progress(f"Running {algorithm.name}", 0, None)
         if not compiled:
-            return solver, "reference", consume(job, solver.rows(solver.by_class()))
-    index.save_if_easy(db, job.snapshot)
+            consumed = consume(job, solver.rows(solver.by_class()))
+    if compiled or job.is_on_view:
+        index.save_if_easy(job.snapshot)
+    if not compiled:
+        return solver, "reference", consumed
     try:
         with translating_kernel_errors(job.nodes), ExitStack() as stack:
             answer = solver.by_kernel()

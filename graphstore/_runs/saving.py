@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from graphstore._common.messages import quoted
 from graphstore._problems import catalogue
 from graphstore._problems.framework.evidence import Evidence
 from graphstore._problems.framework.job import Execution, Job
@@ -16,7 +15,7 @@ from graphstore._runs.running import Solution, SpooledRows
 from graphstore._runs.verifying import refusing
 from graphstore._storage.bulk.spool import Spool
 from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import registry
+from graphstore._storage.views.named import GraphRef
 from graphstore.errors import InvalidTypeError, UsageError, VerificationError
 
 _NAME_OF_CLASS = {
@@ -44,12 +43,12 @@ def _request_of(name: str, instance: Any) -> Request:
 
 
 @contextmanager
-def verified(db: Database, graph: str, name: str, instance: Any) -> Iterator[Solution]:
+def verified(db: Database, graph: GraphRef, name: str, instance: Any) -> Iterator[Solution]:
     started, title = time.perf_counter(), type(instance).__name__
     problem, request = catalogue.problem_of(name), _request_of(name, instance)
     with Spool() as spool:
         with db.reading():
-            job = Job(db, registry.named(db, graph), request, Execution(limit_rows=False))
+            job = Job(graph.open(db), request, Execution(limit_rows=False))
             found = getattr(instance, "distance", getattr(instance, problem.answer or "", True))
             if job.info.nodes and not found:
                 raise UsageError(f"call run() on this {title} before saving it")
@@ -59,9 +58,9 @@ def verified(db: Database, graph: str, name: str, instance: Any) -> Iterator[Sol
                 rows = SpooledRows(job, solver.rows(solver.read(instance)), spool)
             except KeyError as node:
                 raise VerificationError(
-                    f"this {title} did not run on graph {quoted(graph)} as it is now: {node}"
+                    f"this {title} did not run on {job.reader.title} as it is now: {node}"
                 ) from None
-            with refusing(f"this {title}", graph):
+            with refusing(f"this {title}", job.reader.title):
                 problem.certify(Evidence(job, solver.value, rows.of_view))
         library = type(instance).__module__.partition(".")[0]
         solver.ran = _our_name(instance) or f"{library}.{title}"

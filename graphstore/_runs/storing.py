@@ -14,6 +14,7 @@ from graphstore._storage.graphs import registry
 from graphstore._storage.results import result_writer, results
 from graphstore._storage.results.results import ResultInfo
 from graphstore._storage.results.stored_result import StoredResult
+from graphstore._storage.views.named import GraphRef, definition_of
 from graphstore.errors import GraphStoreError
 
 
@@ -49,7 +50,8 @@ def refreshed(db: Database, info: ResultInfo, progress: Progress) -> StoredResul
     if request[PAIRS_QUERY] is not None:
         request = with_lists_read(db, request)
     try:
-        with solved(db, info.graph, request, Execution(cores(), progress=progress)) as solution:
+        graph = GraphRef(info.graph, results.view_of(info))
+        with solved(db, graph, request, Execution(cores(), progress=progress)) as solution:
             return store(solution, info.result, replace=True)
     except GraphStoreError as error:
         error.args = (f"result {quoted(info.result)} stays stale: {error}", *error.args[1:])
@@ -76,9 +78,16 @@ def _write(db: Database, name: str, solution: Solution) -> ResultInfo:
 
 
 def _default_name(job: Job) -> str:
-    words, sources = [job.info.name[:100], job.request.name], job.numbers.sources
+    words, sources = [job.reader.name[:100], job.request.name], job.numbers.sources
+    view = definition_of(job.reader)
+    if view is not None and _as_name(words[:1]) == _as_name([job.info.name[:100]]):
+        words[1:1] = ["view", view.digest[:6]]
     if sources is not None and len(sources) == 1:
         words += ["from", str(job.nodes.node(sources[0]))[:40]]
     if job.numbers.target is not None:
         words += ["to", str(job.nodes.node(job.numbers.target))[:40]]
+    return _as_name(words)
+
+
+def _as_name(words: list[str]) -> str:
     return "_".join(re.findall(r"\w+", " ".join(words)))

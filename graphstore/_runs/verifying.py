@@ -26,7 +26,7 @@ def verify(result: StoredResult, progress: Progress) -> None:
         info = results.current(db, result.info)
         request = Request.restored(results.request_of(db, info))
         problem = catalogue.problem_of(request.name)
-        job = Job(origin, results.graph_of(origin, info), request, Execution(progress=progress))
+        job = Job(result.graph(), request, Execution(progress=progress))
         of_nodes = {"source", "target", "parent", "node", *["value"] * problem.values_are_nodes}
 
         def batches(view: str) -> Iterator[ResultRows]:
@@ -38,7 +38,7 @@ def verify(result: StoredResult, progress: Progress) -> None:
                 yield ResultRows(view, tuple(columns))
 
         what = f"{'the stale ' * info.stale}result {quoted(info.result)}"
-        with refusing(what, info.graph):
+        with refusing(what, job.reader.title):
             job.read(with_edges=True)
             problem.certify(Evidence(job, info.value, batches))
         if (rows := results.count_rows(db, info)) != info.row_count:
@@ -52,7 +52,7 @@ def refusing(what: str, graph: str) -> Iterator[None]:
         with np.errstate(over="ignore"):  # A sum that overflows is no shorter path.
             yield
     except (Refuted, NodeNotFoundError, NegativeCycleError) as why:
-        raise VerificationError(f"{what} is not right for graph {quoted(graph)}: {why}") from None
+        raise VerificationError(f"{what} is not right for {graph}: {why}") from None
 
 
 def _numbers(nodes: NodeTable, cells: Sequence[SqlValue]) -> Array:

@@ -1,33 +1,31 @@
-"""A graph whose nodes and edges are rows."""
+"""A graph whose nodes and edges are rows, or a view of one."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any, NoReturn, Self
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
+from graphstore._common.keywords import checks_keywords
 from graphstore._common.messages import no_such_edge, quoted
-from graphstore._common.values import (
-    EdgeLike,
-    Node,
-    SqlValue,
-    Weight,
-    as_node,
-    edge_fields,
-    precedes,
-)
-from graphstore._graphs.base import GraphBase, WeightCounts, checked_edge, parallel_edge
+from graphstore._common.values import EdgeLike, Key, Node, Weight, as_node, edge_fields
+from graphstore._graphs.attributes import Attributes, from_json
+from graphstore._graphs.base import GraphBase, WeightCounts, checked_edge
 from graphstore._graphs.conversion import sparse_array
+from graphstore._graphs.edge_rows import Ends, no_such_row
 from graphstore._graphs.load_summary import LoadSummary
 from graphstore._storage.connection.database import Database
-from graphstore._storage.format.names import decoded, encoded, lookup_key, spelling
-from graphstore._storage.graphs import registry
-from graphstore._storage.graphs.attributes import AttributeCopier, from_json
-from graphstore._storage.graphs.lookups import Lookups
-from graphstore._storage.graphs.neighbours import Neighbours
-from graphstore._storage.graphs.registry import Change, GraphInfo
-from graphstore._storage.graphs.scans import has_edge_data, scan_edges, scan_nodes
-from graphstore.edges import Edge
+from graphstore._storage.format.names import decoded
+from graphstore._storage.graphs import copying, registry, rows
+from graphstore._storage.graphs.editing import Editor, editing
+from graphstore._storage.graphs.reader import GraphReader, Reader
+from graphstore._storage.graphs.registry import GraphInfo, Origin
+from graphstore._storage.views import named
+from graphstore._storage.views.reader import ViewReader
+from graphstore.edges import Edge, EdgeRow
 from graphstore.errors import InvalidTypeError
 from graphstore.graphs import ReadableGraph
+
+if TYPE_CHECKING:
+    from graphstore._storage.snapshots.snapshots import Snapshot
 
 
 class SQLiteGraph(GraphBase):
@@ -35,7 +33,8 @@ class SQLiteGraph(GraphBase):
 
     `GraphStore` hands out stored ones. Called directly, this makes a private scratch graph that
     vanishes with the object; `copy`, `subgraph` and the like return such graphs too, with
-    the attributes of the nodes and edges that they keep.
+    the rows and the attributes of the nodes and edges that they keep. A view is an
+    `SQLiteGraph` that cannot be changed.
 
     >>> graph = SQLiteGraph(directed=True)
     >>> graph.add_edge(Edge("A", "B", 5))
@@ -49,170 +48,138 @@ class SQLiteGraph(GraphBase):
     def __init__(self, n: int = 0, directed: bool = False) -> None:
         db = Database(None)
         with db.writing():
-            self._attach(db, registry.create(db, "scratch", directed))
+            self._attach(GraphReader(db, registry.create(db, "scratch", directed)))
 
-    def _attach(self, db: Database, info: GraphInfo) -> None:
-        self._db, self._as_found, self._id, self._name = db, info, info.id, info.name
-        self._lookups, self._neighbours = Lookups(db, info), Neighbours(db, info)
+    def _attach(self, reader: Reader, counted: GraphInfo | None = None) -> None:
+        self._reader, self._db, self._counted = reader, reader.db, counted
 
     @property
     def name(self) -> str:
-        """The graph's name in its store."""
-        return self._name
+        """Its name in its store. A view that has none gives its graph's."""
+        return self._reader.name
 
     @property
     def revision(self) -> int:
-        """A number that every change raises."""
-        return self._info().revision
+        """A number that every change of the graph raises."""
+        return self._reader.info().revision
+
+    @property
+    def definition(self) -> dict[str, Any] | None:
+        """The keywords that made a view, with the view below it under `of`. A graph has None."""
+        definition = named.definition_of(self._reader)
+        return None if definition is None else from_json(definition.text)
+
+    @checks_keywords
+    def view(
+        self,
+        *,
+        weight: str | Weight | None = None,
+        where: str | None = None,
+        params: Mapping[str, object] | None = None,
+        reverse: bool = False,
+        undirected: bool = False,
+        only: Iterable[Node] | Node | None = None,
+        avoid: Iterable[Node] | Node | None = None,
+        duplicates: str | None = None,
+    ) -> "SQLiteGraph":
+        """This graph seen another way. The view copies nothing, and follows every change.
+
+        An expression sees a row's `source`, `target`, `key` and `weight`, and its attributes.
+
+        :param weight: An SQL expression for the weight of each row.
+        :param where: An SQL expression. Only the rows for which it is true remain.
+        :param params: The values for each `:name` in those two.
+        :param reverse: Turn every row round.
+        :param undirected: Ignore direction.
+        :param only: Keep just these nodes.
+        :param avoid: Leave these nodes out.
+        :param duplicates: How the rows that remain merge. The default is the graph's rule.
+        :raises ExpressionError: An expression is not allowed, or has an unknown name.
+
+        >>> graph = SQLiteGraph(directed=True)
+        >>> graph.add_edge(("A", "B", 5))
+        >>> list(graph.view(weight="weight / 2", reverse=True).iteredges())
+        [Edge('B', 'A', 2.5)]
+        """
+        return stored_graph(named.new_view(self._reader, locals()))
 
     def is_directed(self) -> bool:
-        return bool(self._info().directed)
+        return bool(self._reader.info().directed)
 
     def v(self) -> int:
-        return self._info().nodes
+        return self._reader.count_nodes()
 
     def e(self) -> int:
-        return self._info().edges
+        return self._counts().edges
+
+    def weight_counts(self) -> WeightCounts:
+        info = self._counts()
+        return WeightCounts(info.negative, info.floats)
 
     def has_node(self, node: Node) -> bool:
-        return self._lookups.find_node(node) is not None
+        return self._reader.find_node(node) is not None
 
     def has_edge(self, edge: EdgeLike) -> bool:
-        return self._lookups.find_edge(*edge_fields(edge)[:2]) is not None
+        return self._reader.weight(*edge_fields(edge)[:2]) is not None
 
     def weight(self, edge: EdgeLike) -> Weight:
-        row = self._lookups.find_edge(*edge_fields(edge)[:2])
-        return 0 if row is None else row.weight
+        weight = self._reader.weight(*edge_fields(edge)[:2])
+        return 0 if weight is None else weight
 
     def iternodes(self) -> Iterator[Node]:
-        return (decoded(row[0]) for row in scan_nodes(self._db, self._info()))
+        return (decoded(row[0]) for row in self._reader.scan_nodes())
 
     def iteredges(self) -> Iterator[Edge]:
-        rows = scan_edges(self._db, self._info())
-        return (Edge(decoded(row[0]), decoded(row[1]), row[2]) for row in rows)
+        return (Edge(decoded(e[0]), decoded(e[1]), e[2]) for e in self._reader.scan_edges())
 
     def iteroutedges(self, source: Node) -> Iterator[Edge]:
-        if found := self._neighbours.of(source, outward=True):
-            node, names, rows = found
-            return iter([Edge(node, names[other], weight) for other, weight in rows])
-        return iter(self._lookups.outedges(source))
+        return iter(self._reader.edges_at(source, outward=True))
 
     def iterinedges(self, source: Node) -> Iterator[Edge]:
-        if found := self._neighbours.of(source, outward=False):
-            node, names, rows = found
-            return iter([Edge(names[other], node, weight) for other, weight in rows])
-        return iter(self._lookups.inedges(source))
+        return iter(self._reader.edges_at(source, outward=False))
 
     def outdegree(self, source: Node) -> int:
-        return self._lookups.outdegree(source)
+        return self._reader.degree(source, outward=True)
 
     def indegree(self, source: Node) -> int:
-        return self._lookups.indegree(source)
+        return self._reader.degree(source, outward=False)
+
+    def node_data(self, node: Node) -> Attributes:
+        return from_json(self._reader.node(node).data)
 
     def add_node(self, node: Node) -> None:
         node = as_node(node)
-        with self._db.writing():
-            graph_id = self._info().id
-            added: list[tuple[SqlValue, None]] = []
-            self._ensure(node, added)
-            if added:
-                registry.record(self._db, graph_id, Change(nodes=1), added)
+        with self._editing() as editor:
+            editor.add_node(node)
 
     def del_node(self, node: Node) -> None:
-        with self._db.writing():
-            at = {"id": self._lookups.node(node).id}
-            counts = self._db.rows(
-                """SELECT count(*), total(weight < 0), total(typeof(weight) = 'real')
-                   FROM _gs_edges WHERE source = :id OR target = :id""",
-                at,
-            )[0]
-            for statement in (
-                "DELETE FROM _gs_edge_data WHERE source = :id",
-                """DELETE FROM _gs_edge_data WHERE target = :id
-                   AND source IN (SELECT source FROM _gs_edges WHERE target = :id)""",
-                "DELETE FROM _gs_edges WHERE source = :id",
-                "DELETE FROM _gs_edges WHERE target = :id",
-                "DELETE FROM _gs_nodes WHERE id = :id",
-            ):
-                self._db.rows(statement, at)
-            change = Change(-1, *(-int(number) for number in counts))
-            registry.record(self._db, self._id, change, [(lookup_key(node), None)])
+        with self._editing() as editor:
+            editor.remove_node(node)
 
     def add_edge(self, edge: EdgeLike) -> None:
-        given = source, target, weight = checked_edge(edge)
-        with self._db.writing():
-            if not self.is_directed() and precedes(target, source):
-                source, target = target, source
-            added: list[tuple[SqlValue, None]] = []
-            ends = self._ensure(source, added), self._ensure(target, added)
-            insert = "INSERT OR IGNORE INTO _gs_edges VALUES (?, ?, ?)"
-            if not self._db.start(insert, (*ends, weight)).rowcount:
-                raise parallel_edge(*given[:2])
-            change = Change(len(added), 1, weight < 0, isinstance(weight, float))
-            touched = [*added, (encoded(source), encoded(target))]
-            registry.record(self._db, self._id, change, touched)
-
-    def del_edge(self, edge: EdgeLike) -> None:
-        source, target, _ = edge_fields(edge)
-        with self._db.writing():
-            row = self._lookups.find_edge(source, target)
-            if row is None:
-                self._info()  # If the whole graph is gone, say that.
-                raise no_such_edge(source, target)
-            for table in ("_gs_edges", "_gs_edge_data"):
-                self._db.rows(f"DELETE FROM {table} WHERE source = ? AND target = ?", row[:2])
-            change = Change(0, -1, -(row[2] < 0), -isinstance(row[2], float))
-            registry.record(self._db, self._id, change, [(lookup_key(source), lookup_key(target))])
+        fields = checked_edge(edge)
+        with self._editing() as editor:
+            editor.add_edge(*fields)
 
     @contextmanager
     def transaction(self) -> Iterator[Self]:
         with self._db.writing():
             yield self
 
-    def copy(self) -> Self:
-        with self._db.reading():
-            return self._lend_attributes(super().copy())
-
-    def transpose(self) -> Self:
-        with self._db.reading():
-            return self._lend_attributes(super().transpose(), reverse=True)
-
-    def complement(self) -> Self:
-        with self._db.reading():
-            return self._lend_attributes(super().complement())
-
-    def subgraph(self, nodes: Iterable[Node]) -> Self:
-        kept = list(nodes)
-        with self._db.reading():
-            return self._lend_attributes(super().subgraph(kept))
-
-    def add_graph(self, other: ReadableGraph) -> None:
-        with self._db.writing():
-            super().add_graph(other)
-            if isinstance(other, SQLiteGraph):
-                db, info = location_of(other)
-                copier = AttributeCopier(self._db, self._info(), db, registry.current(db, info))
-                copier.nodes(other)
-                copier.new_edges((edge.source, edge.target) for edge in other.iteredges())
-
     def to_networkx(self) -> Any:
-        """A `networkx.Graph` or `DiGraph`, with the weights and the stored attributes."""
         with self._db.reading():
-            graph, info = super().to_networkx(), self._info()
+            graph, info = super().to_networkx(), self._reader.info()
             graph.graph.update(from_json(info.data))
-            for node, data, _ in scan_nodes(self._db, info):
+            for node, data, _ in self._reader.scan_nodes():
                 graph.nodes[decoded(node)].update(from_json(data))
-            if has_edge_data(self._db, info):
-                for source, target, weight, data, *_ in scan_edges(self._db, info, True):
+            if rows.have_data(self._db, info):
+                for source, target, weight, data, *_ in self._reader.scan_edges(with_data=True):
                     attributes = graph.edges[decoded(source), decoded(target)]
                     attributes.update(from_json(data), weight=weight)
         return graph
 
     def to_scipy(self) -> Any:
-        from graphstore._storage.snapshots import snapshots
-
-        with self._db.reading():
-            arrays = snapshots.read(self._db, self._info()).arrays
+        arrays = self._snapshot().arrays
         if arrays.edges.weights.dtype == object:
             return super().to_scipy()
         _, targets, weights = arrays.edges
@@ -224,40 +191,84 @@ class SQLiteGraph(GraphBase):
     def __reduce__(self) -> NoReturn:
         raise InvalidTypeError("an SQLiteGraph cannot be pickled; open its store in each process")
 
+    def __repr__(self) -> str:
+        if isinstance(self._reader, ViewReader):  # To count its edges would be to read every row.
+            return f"<{self._title()}: {quoted(self.definition, 200)}>"
+        return super().__repr__()
+
     def _title(self) -> str:
-        return "SQLiteGraph" if self._db.path is None else f"SQLiteGraph {quoted(self._name)}"
+        if isinstance(self._reader, ViewReader):
+            return f"SQLiteGraph, {self._reader.title}"
+        return "SQLiteGraph" if self._db.path is None else f"SQLiteGraph {quoted(self.name)}"
 
-    def weight_counts(self) -> WeightCounts:
-        info = self._info()
-        return WeightCounts(info.negative, info.floats)
+    def _counts(self) -> GraphInfo:
+        """A view's edges are counted once for each revision of its graph."""
+        info, known = self._reader.info(), self._counted
+        if not isinstance(self._reader, ViewReader):
+            return info
+        if known is None or known.revision_token != info.revision_token:
+            known = self._counted = self._snapshot().info
+        return known
 
-    def _info(self) -> GraphInfo:
-        return registry.current(self._db, self._as_found)
+    def _snapshot(self) -> "Snapshot":
+        from graphstore._storage.snapshots import snapshots
 
-    def _lend_attributes(self, derived: Self, reverse: bool = False) -> Self:
-        with derived.transaction():
-            copier = AttributeCopier(*location_of(derived), self._db, self._info())
-            copier.origin()
-            copier.nodes(derived)
-            copier.new_edges(((edge.source, edge.target) for edge in derived.iteredges()), reverse)
-        return derived
+        with self._db.reading():
+            snapshot = snapshots.read(self._reader)
+        snapshots.save_if_easy(snapshot)
+        return snapshot
 
-    def _ensure(self, node: Node, added: list[tuple[SqlValue, None]]) -> int | None:
-        if found := self._lookups.find_node(node):
-            return found.id
-        key = encoded(node)
-        added.append((key, None))
-        insert = "INSERT INTO _gs_nodes (graph_id, name, spelling) VALUES (?, ?, ?)"
-        return self._db.start(insert, (self._id, key, spelling(node))).lastrowid
+    def _editing(self) -> AbstractContextManager[Editor]:
+        return editing(self._db, self._reader.editable())
+
+    def _edge_data(self, ends: Ends) -> Attributes:
+        with self._db.reading():
+            if not self._reader.edge_rows(ends):
+                self._reader.info()  # If the whole graph is gone, say that.
+                raise no_such_edge(*ends)
+            return from_json(self._reader.edge_data(*ends))
+
+    def _edge_rows(self, ends: Ends | None, key: Key | None) -> list[EdgeRow]:
+        return [row.public() for row in self._reader.edge_rows(ends, key)]
+
+    def _update_rows(
+        self, ends: Ends | None, key: Key | None, weight: Weight | None, changes: Attributes
+    ) -> None:
+        with self._editing() as editor:
+            if not editor.update_rows(ends, key, weight, changes):
+                raise no_such_row(ends, key)
+
+    def _remove_rows(self, ends: Ends | None, key: Key | None) -> None:
+        with self._editing() as editor:
+            if not editor.remove_rows(ends, key):
+                raise no_such_row(ends, key)
+
+    def _update_node(self, node: Node, changes: Attributes) -> None:
+        with self._editing() as editor:
+            editor.update_node(node, changes)
+
+    def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge], reverse: bool = False) -> Self:
+        with self._db.reading():
+            return super()._derive(nodes, edges, reverse)
+
+    def _take_attributes(self, giver: GraphBase, part: ReadableGraph, reverse: bool) -> None:
+        if not isinstance(giver, SQLiteGraph):
+            super()._take_attributes(giver, part, reverse)
+            return
+        theirs = reader_of(giver)
+        with self._db.writing(), theirs.db.reading():
+            if part is self:  # It was derived from the giver, whose rule it takes as well.
+                registry.set_origin(self._db, self._reader.found.id, Origin.of(theirs.info()))
+            with self._editing() as editor:
+                copying.copy_attributes(theirs, editor, part, reverse)
 
 
-def stored_graph(db: Database, info: GraphInfo) -> SQLiteGraph:
-    """The object for a graph that is in a database already."""
+def stored_graph(reader: Reader, counted: GraphInfo | None = None) -> SQLiteGraph:
+    """The object for a graph that is in a database already. `counted` is its snapshot's info."""
     graph = SQLiteGraph.__new__(SQLiteGraph)
-    graph._attach(db, info)  # noqa: SLF001
+    graph._attach(reader, counted)  # noqa: SLF001
     return graph
 
 
-def location_of(graph: SQLiteGraph) -> tuple[Database, GraphInfo]:
-    """The graph's database, and its row there as that was when the object was made."""
-    return graph._db, graph._as_found  # noqa: SLF001
+def reader_of(graph: SQLiteGraph) -> Reader:
+    return graph._reader  # noqa: SLF001

@@ -8,7 +8,7 @@ from graphstore import (
     __version__,
     has_kernels,
 )
-from graphstore.cli import exporting, loading, reading, routing, running, upkeep
+from graphstore.cli import exporting, loading, reading, routing, running, upkeep, views
 from graphstore.cli.session import reported
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -21,7 +21,10 @@ for _command in (
     reading.sql,
     routing.path,
     routing.index,
+    views.view,
+    loading.remove,
     reading.graphs,
+    reading.views,
     reading.results,
     running.algorithms,
     reading.show,

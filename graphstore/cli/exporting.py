@@ -5,10 +5,12 @@ from typing import Annotated
 
 from graphstore import NodeText
 from graphstore.cli import options as shared
+from graphstore.cli import views
 from graphstore.cli.options import flag, option
 from graphstore.cli.printing import say, standard_output
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar
 from graphstore.cli.wording import counted
+from graphstore.errors import UsageError
 
 _FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
 
@@ -20,7 +22,16 @@ def export(
     result: shared.WhichResult = None,
     format: Annotated[str | None, option("--format", "FORMAT", _FORMATS)] = None,
     nodes: Annotated[bool, flag("--nodes", "Export a graph's nodes, not its edges.")] = False,
+    rows: Annotated[bool, flag("--rows", "Export each edge row, with its key.")] = False,
     view: shared.View = None,
+    weight: views.Weight = None,
+    where: views.Where = None,
+    params: views.Params = None,
+    reverse: views.Reverse = False,
+    undirected: views.Undirected = False,
+    only: views.Only = None,
+    avoid: views.Avoid = None,
+    duplicates: views.Duplicates = None,
     raw: shared.Raw = False,
     replace: shared.ReplaceFile = False,
     timeout: shared.Timeout = shared.TIMEOUT,
@@ -33,16 +44,19 @@ def export(
     Example:
       graphstore export city.db --result from_1 -o from_1.parquet
     """
+    given = dict(locals())
+    if graph is None and views.view_keywords(given):
+        raise UsageError("the flags of a view go with --graph")
     with opened(db, timeout) as store:
-        write = partial(
-            store.export, graph=graph, result=result, format=format, nodes=nodes, view=view, raw=raw
-        )
+        seen = None if graph is None else views.seen(store, graph, given)
+        what = partial(store.export, graph=seen, result=result, nodes=nodes, rows=rows, view=view)
+        write = partial(what, format=format, raw=raw)
         if output == "-":
             write(standard_output())
             return
         with progress_bar() as progress:
-            rows = write(output, replace=replace, progress=progress)
-    say(f"Wrote {counted(rows, 'row')} to {output!r}")
+            written = write(output, replace=replace, progress=progress)
+    say(f"Wrote {counted(written, 'row')} to {output!r}")
 
 
 def plot(
@@ -59,6 +73,14 @@ def plot(
         bool, flag("--histogram", "Chart the result's values, or weights.")
     ] = False,
     title: Annotated[str | None, option("--title", "TEXT", "The picture's title.")] = None,
+    weight: views.Weight = None,
+    where: views.Where = None,
+    params: views.Params = None,
+    reverse: views.Reverse = False,
+    undirected: views.Undirected = False,
+    only: views.Only = None,
+    avoid: views.Avoid = None,
+    duplicates: views.Duplicates = None,
     replace: shared.ReplaceFile = False,
     timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
@@ -73,7 +95,7 @@ def plot(
     with opened_for_nodes(db, graph, timeout) as store, progress_bar() as progress:
         progress("Drawing", 0, None)
         store.plot(
-            graph,
+            views.seen(store, graph, locals()),
             output,
             result=result,
             route=route and (NodeText(route[0]), NodeText(route[1])),

@@ -1,4 +1,4 @@
-"""The commands that make a graph."""
+"""The commands that make a graph, or take from one."""
 
 from pathlib import Path
 from typing import Annotated
@@ -38,6 +38,7 @@ def load(
     weight_col: Annotated[
         _Text, option("--weight-col", "COL", "A name, or a number from 1.")
     ] = None,
+    key_col: Annotated[_Text, option("--key-col", "COL", "What names each row.")] = None,
     unweighted: Annotated[bool, flag("--unweighted", "Give every edge the weight 1.")] = False,
     keep: Annotated[
         list[str] | None, option("--keep", "COL", "Store it in `data`; repeatable.")
@@ -86,6 +87,35 @@ def load(
         with progress_bar() as progress:
             loaded = store.load(graph, files or None, progress=progress, **options)
         print_outcome(for_the_shell(str(loaded.load_summary)), _row_of(loaded), format)
+
+
+def remove(
+    db: shared.Db,
+    graph: shared.GraphName,
+    file: Annotated[str, argument("FILE", "Edges or keys; - is standard input.")],
+    nodes: Annotated[bool, flag("--nodes", "The file lists nodes.")] = False,
+    key_col: Annotated[_Text, option("--key-col", "COL", "The file's column of keys.")] = None,
+    format: shared.OutputFormat = Format.table,
+    timeout: shared.Timeout = shared.TIMEOUT,
+) -> None:
+    """Remove the edges, keys or nodes that a file lists.
+
+    A file lists keys if it has just one column, or one that is named as the graph's keys are. A
+    note tells of what the graph does not have.
+
+    \b
+    Example:
+      graphstore remove city.db roads closed.csv
+    """
+    with opened(db, timeout) as store:
+        removed = store.remove(graph, file, nodes=nodes, key_col=key_col)
+        left = store.graph(graph)
+        print_outcome(
+            f"Removed {counted(removed, 'node' if nodes else 'row')} from {graph!r}, which now has "
+            f"{counted(left.v(), 'node')} and {counted(left.e(), 'edge')}",
+            _row_of(left) | {"removed": removed},
+            format,
+        )
 
 
 def generate(

@@ -1,5 +1,7 @@
 """The arguments and options that several commands share."""
 
+import re
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -37,6 +39,25 @@ def number(text: str, name: str) -> int | float:
         return int(text) if text.lstrip("+-").isdigit() else float(text)
     except ValueError:
         raise UsageError(f"{name} takes a number, not {text!r}") from None
+
+
+def parameter_values(given: Iterable[str]) -> dict[str, object]:
+    """Each NAME=VALUE. A plain number is a number, unless it is in 'quotes'."""
+    return dict(map(_parameter, given))
+
+
+def _parameter(given: str) -> tuple[str, object]:
+    name, equals, text = given.partition("=")
+    if not (name and equals):
+        raise UsageError(f"-p takes NAME=VALUE, not {given!r}")
+    value: object = text
+    if re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) and abs(int(text)) < 2**63:
+        value = int(text)
+    elif re.fullmatch(r"-?(0|[1-9][0-9]*)\.[0-9]+([eE][-+]?[0-9]+)?", text):
+        value = float(text)
+    elif re.fullmatch(r"'[-+.eE0-9]+'", text):
+        value = text[1:-1]
+    return name.lstrip(":"), value
 
 
 Db = Annotated[str, argument("DB", "The SQLite file.")]

@@ -1,15 +1,13 @@
 """The commands that show what a store holds."""
 
-import re
 from itertools import islice
 from typing import Annotated
 
 from graphstore import Result
 from graphstore.cli import options as shared
-from graphstore.cli.options import Format, argument, flag, option
+from graphstore.cli.options import Format, argument, flag, option, parameter_values
 from graphstore.cli.printing import print_rows
 from graphstore.cli.session import opened, tell
-from graphstore.errors import UsageError
 
 _PARAMETER = "Fills :NAME; repeatable. A plain number is a number, unless it is in 'quotes'."
 
@@ -20,7 +18,7 @@ def sql(
     parameters: Annotated[
         list[str] | None, option("--param", "NAME=VALUE", _PARAMETER, "-p")
     ] = None,
-    write: Annotated[bool, flag("--write", "Allow changes to your own tables.")] = False,
+    write: Annotated[bool, flag("--write", "Allow changes.")] = False,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
     timeout: shared.Timeout = shared.TIMEOUT,
@@ -28,13 +26,13 @@ def sql(
     """Run SQL.
 
     Beside the gs_ views, there are gs_distance(graph, source, target) and gs_path(graph, source,
-    target). Without --write, nothing can be changed.
+    target). With --write, SQL can change your own tables, gs_edge_rows, gs_edges and gs_nodes.
 
     \b
     Example:
       graphstore sql city.db "SELECT * FROM gs_distances WHERE target = :node" -p node=99
     """
-    values = dict(map(_parameter, parameters or ()))
+    values = parameter_values(parameters or ())
     with opened(db, timeout) as store:
         if write:  # Its rows are printed once it has committed.
             rows = store.sql(query, values, write=True)
@@ -44,20 +42,6 @@ def sql(
         with store.cursor(query, values) as cursor:
             if cursor.description:
                 print_rows([column[0] for column in cursor.description], cursor, format, raw)
-
-
-def _parameter(given: str) -> tuple[str, object]:
-    name, equals, text = given.partition("=")
-    if not (name and equals):
-        raise UsageError(f"-p takes NAME=VALUE, not {given!r}")
-    value: object = text
-    if re.fullmatch(r"0|-?[1-9][0-9]{0,18}", text) and abs(int(text)) < 2**63:
-        value = int(text)
-    elif re.fullmatch(r"-?(0|[1-9][0-9]*)\.[0-9]+([eE][-+]?[0-9]+)?", text):
-        value = float(text)
-    elif re.fullmatch(r"'[-+.eE0-9]+'", text):
-        value = text[1:-1]
-    return name.lstrip(":"), value
 
 
 def graphs(
@@ -73,6 +57,21 @@ def graphs(
       graphstore graphs city.db
     """
     _print_view(db, "SELECT * FROM gs_graphs ORDER BY graph", format, raw, timeout)
+
+
+def views(
+    db: shared.Db,
+    format: shared.OutputFormat = Format.table,
+    raw: shared.Raw = False,
+    timeout: shared.Timeout = shared.TIMEOUT,
+) -> None:
+    """List the named views.
+
+    \b
+    Example:
+      graphstore views city.db
+    """
+    _print_view(db, "SELECT * FROM gs_views ORDER BY view", format, raw, timeout)
 
 
 def results(

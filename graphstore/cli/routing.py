@@ -4,6 +4,7 @@ from typing import Annotated
 
 from graphstore import NodeText
 from graphstore.cli import options as shared
+from graphstore.cli import views
 from graphstore.cli.options import Format, argument, flag
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar
@@ -19,6 +20,14 @@ def path(
     source: Annotated[str, argument("FROM", "The first node.")],
     target: Annotated[str, argument("TO", "The last node.")],
     edges: Annotated[bool, flag("--edges", "List each edge, with the distance so far.")] = False,
+    weight: views.Weight = None,
+    where: views.Where = None,
+    params: views.Params = None,
+    reverse: views.Reverse = False,
+    undirected: views.Undirected = False,
+    only: views.Only = None,
+    avoid: views.Avoid = None,
+    duplicates: views.Duplicates = None,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
     timeout: shared.Timeout = shared.TIMEOUT,
@@ -33,10 +42,11 @@ def path(
     """
     ends = NodeText(source), NodeText(target)
     with opened_for_nodes(db, graph, timeout) as store:
-        router = store.router(graph)
+        router = store.router(views.seen(store, graph, locals()))
         distance, nodes = router.route(*ends)
         as_rows = format in (Format.csv, Format.tsv) or (edges and nodes and format == Format.table)
-        way = ", following the edges' direction" * store.graph(graph).is_directed()
+        is_directed = store.graph(graph).is_directed() and not undirected
+        way = ", following the edges' direction" * is_directed
         steps = router.steps(*ends) if edges or as_rows else None
     if as_rows:
         print_rows(_STEP, steps or [], format, raw)

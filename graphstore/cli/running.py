@@ -6,6 +6,7 @@ import typer
 
 from graphstore import NodeText, Result, catalogue
 from graphstore.cli import options as shared
+from graphstore.cli import views
 from graphstore.cli.options import Format, argument, flag, number, option
 from graphstore.cli.printing import print_outcome, print_rows, say
 from graphstore.cli.reading import print_result
@@ -16,7 +17,7 @@ from graphstore.errors import GraphStoreError, UsageError
 _Text = str | None
 _Nodes = list[str] | None
 
-# Every other parameter of `run` goes to the library under its own name, if it was given.
+# But for these and a view's, each parameter of `run` that is given goes on under its own name.
 _NOT_PASSED_ON = "db graph algorithm name replace parquet no_save format raw timeout".split()  # noqa: SIM905
 
 
@@ -55,6 +56,14 @@ def run(
     ] = None,
     no_save: Annotated[bool, flag("--no-save", "Print the rows, and store nothing.")] = False,
     force: Annotated[bool, flag("--force", "Run it however large or slow it is.")] = False,
+    weight: views.Weight = None,
+    where: views.Where = None,
+    params: views.Params = None,
+    reverse: views.Reverse = False,
+    undirected: views.Undirected = False,
+    only: views.Only = None,
+    avoid: views.Avoid = None,
+    duplicates: views.Duplicates = None,
     format: shared.OutputFormat = Format.table,
     raw: shared.Raw = False,
     timeout: shared.Timeout = shared.TIMEOUT,
@@ -71,24 +80,24 @@ def run(
     if parquet is not None and (no_save or replace or name is not None):
         raise UsageError("--parquet stores no result; leave out --name, --replace and --no-save")
     given = dict(locals())
-    options = {
-        k: value for k, value in given.items() if k not in _NOT_PASSED_ON and value is not None
-    }
+    skipped = (*_NOT_PASSED_ON, *views.KEYWORDS)
+    options = {k: value for k, value in given.items() if k not in skipped and value is not None}
     options["source"] = source and [*map(NodeText, source)]
     if target:
         options["target"] = NodeText(*target) if len(target) == 1 else [*map(NodeText, target)]
     if cutoff is not None:
         options["cutoff"] = number(cutoff, "--cutoff")
     with opened_for_nodes(db, graph, timeout) as store:
+        seen = views.seen(store, graph, given)
         if parquet is not None:
             with progress_bar() as options["progress"]:
-                rows = store.run_to_parquet(graph, algorithm, parquet, **options)
+                rows = store.run_to_parquet(seen, algorithm, parquet, **options)
             summary = f"Wrote {counted(rows, 'row')} to {parquet!r}"
             print_outcome(summary, {"folder": parquet, "row_count": rows}, format)
             return
         with progress_bar() as options["progress"]:
             result = store.run(
-                graph, algorithm, name=name, replace=replace, save=not no_save, **options
+                seen, algorithm, name=name, replace=replace, save=not no_save, **options
             )
         if no_save:
             print_result(result, None, None, format, raw)
@@ -158,5 +167,5 @@ def refresh(
 
 
 def _summary(verb: str, result: Result) -> str:
-    views = " and ".join(result.views)
-    return f"{verb} {result.name!r} in {views}: {result.summary}, {result.seconds:.3f} s"
+    held = " and ".join(result.views)
+    return f"{verb} {result.name!r} in {held}: {result.summary}, {result.seconds:.3f} s"

@@ -19,7 +19,7 @@ def drop(
     result: shared.WhichResult = None,
     timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
-    """Remove a result, or a graph with its results.
+    """Remove a result, a view, or a graph with all of these.
 
     Later loads and runs reuse the space; `graphstore vacuum` gives it back.
 
@@ -31,7 +31,10 @@ def drop(
         raise UsageError("give either --graph or --result")
     with opened(db, timeout) as store, progress_bar() as progress:
         progress("Dropping", 0, None)
-        if graph is not None:
+        if graph is not None and store.graph(graph).definition is not None:
+            store.drop_view(graph)
+            dropped = f"view {graph!r}"
+        elif graph is not None:
             dropped = f"graph {graph!r} and its {counted(store.drop_graph(graph), 'result')}"
         elif result is not None:
             store.drop_result(result)
@@ -41,7 +44,7 @@ def drop(
 
 def check(
     db: shared.Db,
-    repair: Annotated[bool, flag("--repair", "First rebuild the snapshots from the rows.")] = False,
+    repair: Annotated[bool, flag("--repair", "First rebuild the caches from the rows.")] = False,
     timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
     """Look for damage in the file.

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from graphstore import Graph, GraphStore, GraphStoreError
-from graphstore._storage.graphs import neighbours, registry
+from graphstore._storage.graphs import neighbours
 from graphstore._storage.snapshots import snapshots
+from graphstore._storage.views.named import GraphRef
 
 nodes = st.sampled_from([0, 1, 1.0, 2, -5, 2.5, "1", "a", b"a", (1, "a"), (1.0, "a"), 2**70])
 weights = st.sampled_from([0, 1, -2, 2**40, 2**60 + 1, 0.5, 3.0])
@@ -73,7 +74,7 @@ class Twins(RuleBasedStateMachine):
     def agree(self):
         db = self.store._db
         with db.reading():
-            snapshot = snapshots.read(db, registry.named(db, "g")).as_graph()
+            snapshot = snapshots.read(GraphRef("g").open(db)).as_graph()
         assert self.stored == self.model == snapshot
         assert self.stored.e() == self.model.e()
         assert sorted(map(repr, self.stored)) == sorted(map(repr, self.model))

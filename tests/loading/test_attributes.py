@@ -111,7 +111,7 @@ def test_attributes_that_only_some_rows_have(store, notes):
         ("first", "1,new,5", (2, {"class": "main", "speed": 50})),
         ("max", "9,new,5", (9, {"class": "new", "speed": 5})),
         ("max", "1,new,5", (2, {"class": "main", "speed": 50})),
-        ("sum", "9,new,", (11, {"class": "new", "speed": 30})),
+        ("sum", "9,new,", (11, {"class": "new", "speed": 50})),
     ],
 )
 def test_an_append_by_another_rule_leaves_the_winning_row(store, roads, rule, row, expected):

@@ -7,8 +7,8 @@ import sqlite3
 import pytest
 from support import content, edges_of, raw, write
 
-from graphstore._storage import ingest
 from graphstore._storage.bulk import indexes, spool
+from graphstore._storage.ingest import graph_writer
 from graphstore.errors import AlreadyExistsError, LoadError, UsageError
 
 RULES = {"min": min, "max": max, "sum": sum, "first": lambda w: w[0], "last": lambda w: w[-1]}
@@ -21,7 +21,7 @@ def test_repeats_within_a_load_and_across_appends(store, monkeypatch, rule, dire
     if bulky:
         monkeypatch.setattr(indexes, "DETACH_FROM", 10)
         monkeypatch.setattr(spool, "BUCKET_ROWS", 40)
-        monkeypatch.setattr(ingest, "_MOST_LOGGED", 10)
+        monkeypatch.setattr(graph_writer, "_MOST_LOGGED", 10)
     r, seen = random.Random(1), {}
     store.load("neighbour", [(1, 2), (2, 3)])
     for size in (12, 20, 16):

@@ -15,6 +15,7 @@ from graphstore._formats.table import SAMPLE_ROWS, BadRow, Batch, Column, InputT
 from graphstore._formats.text import vocabulary
 from graphstore._kernels.arrays import Array
 from graphstore.errors import InvalidTypeError, LoadError
+from graphstore.graphs import Graph
 
 _AttributedEdge: TypeAlias = tuple[Node, Node, Mapping[object, object]]
 
@@ -33,10 +34,7 @@ def table_of(given: Any, of_nodes: bool = False) -> InputTable:
     if isinstance(given, np.ndarray) and not of_nodes:
         return _from_array(given)
     if hasattr(given, "iteredges") and hasattr(given, "iternodes") and not of_nodes:
-        table = _from_edges(given.iteredges())
-        table.format, table.directed, table.mirrored = "graph", bool(given.is_directed()), True
-        table.nodes = [(node, {}) for node in given.iternodes()]
-        return table
+        return _from_graph(given)
     if hasattr(given, "__arrow_c_stream__"):
         reader = pa.RecordBatchReader.from_stream(given)
         first = next(reader, None)
@@ -88,6 +86,20 @@ def from_networkx(
     inherited = graph.graph.get("node_default", {})
     table.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
     table.graph_data = {k: v for k, v in graph.graph.items() if k not in _NETWORKX_DEFAULTS}
+    return table
+
+
+def _from_graph(graph: Any) -> InputTable:
+    """Ours in memory, whose attributes are the column `data`; or graphtheory's."""
+    is_ours = isinstance(graph, Graph)
+    if is_ours and any(map(graph.edge_data, graph.iteredges())):
+        rows = ((e.source, e.target, e.weight, graph.edge_data(e)) for e in graph.iteredges())
+        table = from_rows("graph", [*_TRIPLE, "data"], rows)
+    else:
+        table = _from_edges(graph.iteredges())
+    table.format, table.fixed_ends = "graph", True
+    table.directed, table.mirrored = bool(graph.is_directed()), True
+    table.nodes = [(n, {"data": graph.node_data(n)} if is_ours else {}) for n in graph.iternodes()]
     return table
 
 

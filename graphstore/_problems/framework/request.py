@@ -12,8 +12,9 @@ from graphstore._common.values import Node, NodeOrHeader
 from graphstore._kernels.arrays import Array
 from graphstore._kernels.sorting import run_starts
 from graphstore._problems.framework.options import Option
-from graphstore._storage.format.names import from_json, to_json
+from graphstore._storage.format.names import from_json, storable, to_json
 from graphstore._storage.snapshots.node_table import NodeTable
+from graphstore._storage.views.definition import Definition
 
 T = TypeVar("T")
 
@@ -72,9 +73,9 @@ class Request:
         }
         return replace(self, options=named | self.settings)
 
-    def parameters(self) -> str:
-        """What `gs_results.parameters` shows of a resolved request."""
-        shown = {}
+    def parameters(self, view: Definition | None) -> str:
+        """What `gs_results.parameters` shows of a resolved request, and of the view it ran on."""
+        shown: dict[str, Any] = {}
         for name, value in self.options.items():
             if name in ("sources", "targets") and len(value) > _MOST_LISTED:
                 shown[f"{name[:-1]}_count"] = len(value)
@@ -84,7 +85,9 @@ class Request:
                 shown[name] = to_json(value)
         if "pairs" in self.options:
             shown["pair_count"] = len(self.options["pairs"][0])
-        return json.dumps(shown, ensure_ascii=False).encode(errors="backslashreplace").decode()
+        if view is not None:
+            shown["view"] = view.as_dict()
+        return storable(json.dumps(shown, ensure_ascii=False))
 
     def stored(self) -> str:
         options = {name: to_json(value) for name, value in self.options.items()}

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from graphstore._common.messages import logger, quoted
+from graphstore._common.messages import logger
 from graphstore._common.values import Node, Weight
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.structure import EdgeRows
@@ -100,8 +100,8 @@ class Solver(ABC, Generic[Answer]):
     def say_direction_is_ignored(self, problem: str) -> None:
         if self.job.info.directed:
             logger.warning(
-                "graph %s is directed; %s ignores direction, and the lighter of two arcs counts",
-                *(quoted(self.job.info.name), problem),
+                "%s is directed; %s ignores direction, and the lighter of two arcs counts",
+                *(self.job.reader.title, problem),
             )
 
 

@@ -33,6 +33,12 @@ def statements(
             done += count
 
 
+def select(db: Database, template: str, columns: Sequence[Any]) -> Iterator[Any]:
+    """The rows of a query that has the arrays as its VALUES."""
+    for sql, values in statements(db, template, columns):
+        yield from db.rows(sql, values)
+
+
 class Insert(NamedTuple):
     """Arrays as rows of a table. Any thread may prepare one while another is written."""
 

@@ -56,6 +56,7 @@ class Database:
         self._closed = False
         self._readers = self._writers = 0
         self.advised: set[int] = set()  # Hashes of the queries whose plans have been looked at.
+        self.approved: set[tuple[str, int]] = set()  # Writes that a guard passed, by schema.
         self._streams: list[RowStream] = []  # The user's queries that are still running.
 
     @classmethod

@@ -9,7 +9,8 @@ from graphstore._storage.format.names import sql_name
 
 _TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND name GLOB '_gs_*'"
 _VIEWS = """SELECT name FROM sqlite_master
-            WHERE type = 'view' AND name GLOB 'gs_*' AND sql GLOB '*FROM _gs_*'"""
+            WHERE type = 'view'
+              AND (name GLOB '_gs_*' OR (name GLOB 'gs_*' AND sql GLOB '*FROM _gs_*'))"""
 
 
 def clear(rows: Callable[[str], list[Any]], label: str) -> None:

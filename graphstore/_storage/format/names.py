@@ -36,6 +36,11 @@ def is_plain_text(text: str) -> bool:
         return False
 
 
+def storable(text: str) -> str:
+    """The text, with an escape for each character that UTF-8 cannot hold."""
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
 def exact_value(node: Node) -> Any:
     """The SQLite value from which `decoded` returns this node, with its types."""
     kind = type(node)

@@ -1,18 +1,19 @@
 """The current format, as SQLAlchemy tables and SQL views. docs/storage.md explains it.
 
-Migrations build it in files, and a test holds the two equal. Importing SQLAlchemy takes longer
-than most commands, so only migrations and scratch databases import this module.
+Migrations build it in files, and a test holds the two equal. The triggers are written once, beside
+their migration. Importing SQLAlchemy takes longer than most commands, so only migrations and
+scratch databases import this module.
 """
 
 from functools import cache
 from typing import Any
 
-from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text, text
 from sqlalchemy.dialects import sqlite
 from sqlalchemy.schema import CreateIndex, CreateTable
 from sqlalchemy.types import UserDefinedType
 
-from graphstore._storage.format.migrate import REVISIONS, VERSION_TABLE
+from graphstore._storage.format.migrate import REVISIONS, VERSION_TABLE, scripts
 
 metadata = MetaData()
 
@@ -32,6 +33,10 @@ def _key(name: str, type_: Any = Integer) -> Column[Any]:
 
 def _required(name: str, type_: Any = Integer) -> Column[Any]:
     return Column(name, type_, nullable=False)
+
+
+def _zero_at_first(name: str) -> Column[Any]:
+    return Column(name, Integer, server_default=text("0"), nullable=False)
 
 
 def _clustered(name: str, *parts: Any) -> None:
@@ -57,8 +62,21 @@ Table(
     Column("rule", Text),
     Column("weight_name", Text),
     Column("data", Text),
+    Column("key_name", Text),
+    _zero_at_first("keeps_rows"),
+    _zero_at_first("last_place"),
     Index("_gs_graphs_by_name", "name", unique=True),
 )
+Table(
+    "_gs_views",
+    metadata,
+    _key("id"),
+    _required("name", Text),
+    _required("graph_id"),
+    _required("definition", Text),
+    Index("_gs_views_by_name", "name", unique=True),
+)
+_clustered("_gs_attributes", _key("graph_id"), _key("name", Text))
 Table(
     "_gs_nodes",
     metadata,
@@ -75,6 +93,20 @@ _clustered(
     _key("target"),
     _required("weight", Untyped),
     Index("_gs_edges_by_target", "target", "source", "weight"),
+)
+_clustered(
+    "_gs_edge_rows",
+    _key("source"),
+    _key("target"),
+    _key("place"),
+    _required("graph_id"),
+    _required("flipped"),
+    _required("revision"),
+    Column("key", Untyped),
+    _required("weight", Untyped),
+    Column("data", Text),
+    # With the graph first, SQLite would expect ten keys in it, and join them by brute force.
+    Index("_gs_edge_rows_by_key", "key", "graph_id", sqlite_where=text("key IS NOT NULL")),
 )
 _clustered("_gs_edge_data", _key("source"), _key("target"), _required("data", Text))
 Table(
@@ -181,6 +213,12 @@ FROM _gs_graphs g
 JOIN _gs_nodes s ON likelihood(s.graph_id = g.id, 0.1)
 JOIN _gs_edges e ON e.source = s.id
 JOIN _gs_nodes t ON t.id = e.target AND likelihood(t.graph_id = g.id, 0.3)"""
+_KEPT_ROWS = """
+FROM _gs_graphs g
+JOIN _gs_edge_rows r ON r.graph_id = +g.id
+JOIN _gs_nodes s ON s.id = r.source AND likelihood(s.graph_id = +g.id, 0.1)
+JOIN _gs_nodes t ON t.id = r.target AND likelihood(t.graph_id = +g.id, 0.3)
+JOIN _gs_edges e ON e.source = r.source AND e.target = r.target"""
 
 VIEWS = {
     "gs_graphs": """
@@ -190,9 +228,26 @@ FROM _gs_graphs""",
 SELECT g.name AS graph, n.name AS node, n.data AS data
 FROM _gs_graphs g JOIN _gs_nodes n ON n.graph_id = g.id""",
     "gs_edges": f"""
-SELECT g.name AS graph, s.name AS source, t.name AS target, e.weight AS weight,
-  (SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target) AS data
-{_EDGES}""",
+SELECT g.name AS graph, s.name AS source, t.name AS target, e.weight AS weight, coalesce(
+  (SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target),
+  (SELECT data FROM _gs_edge_rows r WHERE r.source = e.source AND r.target = e.target)
+) AS data {_EDGES}""",
+    # The casts give each column one affinity, without which SQLite would copy the whole view.
+    "gs_edge_rows": f"""
+SELECT g.name AS graph, s.name AS source, t.name AS target, r.key AS key, r.weight AS weight,
+  r.data AS data {_KEPT_ROWS}
+WHERE NOT r.flipped
+UNION ALL
+SELECT g.name, t.name, s.name, r.key, r.weight, r.data {_KEPT_ROWS}
+WHERE r.flipped AND NOT g.directed
+UNION ALL
+SELECT g.name, s.name, t.name, CAST(NULL AS BLOB), e.weight, CAST(NULL AS TEXT) {_EDGES}
+WHERE NOT EXISTS (
+  SELECT 1 FROM _gs_edge_rows r WHERE r.source = e.source AND r.target = e.target
+)""",
+    "gs_views": """
+SELECT v.name AS view, g.name AS graph, v.definition AS definition
+FROM _gs_views v JOIN _gs_graphs g ON g.id = v.graph_id""",
     "gs_arcs": f"""
 SELECT g.name AS graph, s.name AS source, t.name AS target, e.weight AS weight {_EDGES}
 UNION ALL
@@ -243,4 +298,5 @@ def script() -> str:
     statements += [f"CREATE VIEW {name} AS {select}" for name, select in VIEWS.items()]
     statements.append(f"CREATE TABLE {VERSION_TABLE} (version_num VARCHAR(32) NOT NULL)")
     statements.append(f"INSERT INTO {VERSION_TABLE} VALUES ('{REVISIONS[-1]}')")
+    statements.append((scripts() / "versions" / "0002_writes.sql").read_text("utf-8").rstrip(";\n"))
     return ";\n".join(map(str, statements))

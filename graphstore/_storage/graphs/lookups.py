@@ -4,7 +4,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from graphstore._common.messages import no_such_node
-from graphstore._common.values import Node, Weight
+from graphstore._common.values import Key, Node, SqlValue, Weight
+from graphstore._graphs.edge_rows import Ends
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded, lookup_key
 from graphstore._storage.graphs import registry
@@ -19,16 +20,19 @@ class NodeRow(NamedTuple):
 
 
 class StoredEdge(NamedTuple):
-    """An edge between node ids, the way round that it is stored."""
+    """An edge between node ids, the way round that it is stored, and its ends' stored names."""
 
     source: int
     target: int
     weight: Weight
+    source_name: SqlValue
+    target_name: SqlValue
 
 
 class _Queries(NamedTuple):
     node: str
     edge: str
+    edges_with_key: str
     outedges: str
     inedges: str
     outdegree: str
@@ -61,13 +65,21 @@ def _queries(graph_id: str) -> _Queries:
 
     def between(source: str, target: str) -> str:
         return f"""
-        SELECT e.source, e.target, e.weight FROM _gs_nodes n CROSS JOIN _gs_nodes o
+        SELECT e.source, e.target, e.weight, coalesce({source}.spelling, {source}.name),
+          coalesce({target}.spelling, {target}.name)
+        FROM _gs_nodes n CROSS JOIN _gs_nodes o
         CROSS JOIN _gs_edges e ON e.source = {source}.id AND e.target = {target}.id
         WHERE {node} AND o.graph_id = n.graph_id AND o.name = :other"""
 
     return _Queries(
         node=f"SELECT n.id, coalesce(n.spelling, n.name), n.data FROM _gs_nodes n WHERE {node}",
         edge=f"{between('n', 'o')} UNION ALL {between('o', 'n')} AND {undirected}",
+        edges_with_key=f"""
+        SELECT e.source, e.target, e.weight, coalesce(s.spelling, s.name),
+          coalesce(t.spelling, t.name)
+        FROM _gs_edge_rows r CROSS JOIN _gs_edges e ON e.source = r.source AND e.target = r.target
+        CROSS JOIN _gs_nodes s ON s.id = r.source CROSS JOIN _gs_nodes t ON t.id = r.target
+        WHERE r.key = ? AND r.graph_id = {graph_id}""",
         outedges=around(undirected, "1"),
         inedges=around("1", undirected),
         outdegree=degree("source", "target"),
@@ -93,6 +105,13 @@ class Lookups:
         ends = {"node": lookup_key(source), "other": lookup_key(target)}
         rows = self._db.rows(self._queries.edge, ends)
         return StoredEdge(*rows[0]) if rows else None
+
+    def find_edges(self, ends: Ends | None, key: Key | None) -> list[StoredEdge]:
+        """The edge between these ends, or else the edges that have a row with this key."""
+        if ends is not None:
+            return [edge] if (edge := self.find_edge(*ends)) else []
+        rows = self._db.rows(self._queries.edges_with_key, [lookup_key(key)])
+        return [StoredEdge(*row) for row in rows]
 
     def outedges(self, node: Node) -> list[Edge]:
         (itself, _), *rows = self._at(self._queries.outedges, node)

@@ -1,6 +1,6 @@
 """The list of graphs: names, counts and revisions."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any, NamedTuple, Self
 
 from graphstore._common.messages import quoted, suggestion
@@ -10,7 +10,7 @@ from graphstore.errors import AlreadyExistsError, GraphNotFoundError, InvalidTyp
 
 MAX_NAME_LENGTH = 1000
 
-# A snapshot that is at most this many changes behind is patched rather than rebuilt.
+# A cache that is at most this many changes behind is patched rather than rebuilt.
 MAX_LOGGED_CHANGES = 10_000
 
 
@@ -37,10 +37,27 @@ class GraphInfo(NamedTuple):
     rule: str | None = None
     weight_name: str | None = None
     data: str | None = None
+    key_name: str | None = None
+    keeps_rows: bool = False
+    last_place: int = 0
 
     @classmethod
     def of(cls, row: tuple[Any, ...]) -> Self:
         return cls(*row[: len(cls._fields)])
+
+    @property
+    def title(self) -> str:
+        return f"graph {quoted(self.name)}"
+
+    @property
+    def merge_rule(self) -> str:
+        """How its rows merge. A graph that was never loaded has no `rule` yet."""
+        return self.rule or "min"
+
+    @property
+    def lost_rows(self) -> bool:
+        """Whether it merged rows without keeping them."""
+        return self.merged_by is not None and not self.keeps_rows
 
     @property
     def sql_id(self) -> str:
@@ -51,15 +68,22 @@ class GraphInfo(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """What a graph remembers of its first load.
+    """What a graph remembers of its loads.
 
-    `rule` merged its repeated edges, `weight_name` is the column that gave the weights, and `data`
-    is JSON of the attributes of the graph as a whole.
+    `rule` merges its rows, `weight_name` and `key_name` are the columns that gave the weights and
+    the keys, and `data` is JSON of the attributes of the graph as a whole. With `keeps_rows`, a
+    row is kept even if it has neither a key nor an attribute.
     """
 
     rule: str | None
     weight_name: str | None
     data: str | None
+    key_name: str | None
+    keeps_rows: bool
+
+    @classmethod
+    def of(cls, info: GraphInfo) -> Self:
+        return cls(*(getattr(info, field) for field in cls._fields))
 
 
 class Change(NamedTuple):
@@ -72,6 +96,12 @@ class Change(NamedTuple):
 
 
 _SELECT = "SELECT * FROM _gs_graphs"
+_LOG = f"""
+INSERT INTO _gs_changes (graph_id, revision, source, target)
+SELECT g.id, g.revision, ?, ? FROM _gs_graphs g WHERE g.id = ? AND EXISTS (
+  SELECT 1 FROM _gs_caches c WHERE c.graph_id = g.id
+    AND +c.kind IN ('snapshot', 'rows') AND g.revision - c.revision <= {MAX_LOGGED_CHANGES}
+)"""
 
 
 def check_name(name: str, what: str) -> None:
@@ -128,6 +158,15 @@ def name_taken(name: str) -> AlreadyExistsError:
     )
 
 
+def refuse_view(db: Database, name: str) -> None:
+    """Graphs and views share one namespace, and only a graph can be filled."""
+    for (graph,) in db.rows("SELECT graph FROM gs_views WHERE view = ?", [name]):
+        raise AlreadyExistsError(
+            f"{quoted(name)} is a view of graph {quoted(graph)}; a view cannot be changed, "
+            "so change that graph, or drop the view to free its name"
+        )
+
+
 def next_id(db: Database, counter: str) -> int:
     """An id above all that were ever committed, so that new rows go at the end of each table."""
     db.rows("INSERT OR IGNORE INTO _gs_counters VALUES (?, 0)", [counter])
@@ -138,6 +177,7 @@ def next_id(db: Database, counter: str) -> int:
 def create(db: Database, name: str, directed: bool) -> GraphInfo:
     if find(db, name):
         raise name_taken(name)
+    refuse_view(db, name)
     db.rows(
         """INSERT INTO _gs_graphs (id, name, directed, node_count, edge_count, negative_count,
              float_count, revision, stamp, token, revision_token)
@@ -148,8 +188,18 @@ def create(db: Database, name: str, directed: bool) -> GraphInfo:
 
 
 def set_origin(db: Database, graph_id: int, origin: Origin) -> None:
-    update = "UPDATE _gs_graphs SET rule = ?, weight_name = ?, data = ? WHERE id = ?"
-    db.rows(update, [*origin, graph_id])
+    columns = ", ".join(f"{field} = ?" for field in Origin._fields)
+    db.rows(f"UPDATE _gs_graphs SET {columns} WHERE id = ?", [*origin, graph_id])
+
+
+def set_last_place(db: Database, graph_id: int, place: int) -> None:
+    db.rows("UPDATE _gs_graphs SET last_place = ? WHERE id = ?", [place, graph_id])
+
+
+def note_merging(db: Database, graph_id: int, rule: str) -> None:
+    """Remember that rows were merged by this rule. One that drops weights outranks a sum."""
+    update = "UPDATE _gs_graphs SET merged_by = ? WHERE id = ? AND ifnull(merged_by, 'sum') = 'sum'"
+    db.rows(update, [rule, graph_id])
 
 
 def copy_info(db: Database, info: GraphInfo) -> None:
@@ -158,7 +208,7 @@ def copy_info(db: Database, info: GraphInfo) -> None:
 
 
 def record(
-    db: Database, graph_id: int, change: Change, touched: Iterable[tuple[Any, Any]] = ()
+    db: Database, graph_id: int, change: Change, touched: Collection[tuple[Any, Any]] = ()
 ) -> None:
     """Raise the revision. `touched` logs each edge by its ends, and each node as (name, None)."""
     db.rows(
@@ -168,15 +218,10 @@ def record(
            WHERE id = ?""",
         [*change, graph_id],
     )
+    if len(touched) > MAX_LOGGED_CHANGES:
+        return
     for source, target in touched:
-        db.rows(
-            f"""INSERT INTO _gs_changes (graph_id, revision, source, target)
-                SELECT g.id, g.revision, ?, ?
-                FROM _gs_graphs g JOIN _gs_caches c ON c.graph_id = g.id
-                WHERE g.id = ? AND c.kind = 'snapshot'
-                  AND g.revision - c.revision <= {MAX_LOGGED_CHANGES}""",
-            [source, target, graph_id],
-        )
+        db.rows(_LOG, [source, target, graph_id])
 
 
 def restamp(db: Database, graph_id: int) -> None:

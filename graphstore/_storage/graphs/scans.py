@@ -1,6 +1,7 @@
 """Reading a whole graph a page at a time, so that no lock is held between pages."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from graphstore._storage.connection.database import Database
@@ -20,23 +21,30 @@ FROM _gs_nodes s
 CROSS JOIN _gs_edges e ON e.source = s.id CROSS JOIN _gs_nodes t ON t.id = e.target
 WHERE s.graph_id = ? AND {} ORDER BY s.name, e.target LIMIT {}"""
 
-_DATA = "(SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target)"
+EDGE_DATA = """coalesce(
+  (SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target),
+  (SELECT data FROM _gs_edge_rows r WHERE r.source = e.source AND r.target = e.target)
+)"""
+"""The attributes that the edge `e` shows: the summary of its rows, or else those of its one row."""
+
+
+def node_pages(db: Database, info: GraphInfo, size: int) -> Iterator[list[Any]]:
+    """Lists of rows, each with a node's stored form, its data and the name that it is found by."""
+    rows = _page(db, info, _NODES.format(">=", size), LOWEST)
+    while rows:
+        yield rows
+        rows = _page(db, info, _NODES.format(">", size), rows[-1][-1]) if len(rows) == size else []
 
 
 def scan_nodes(db: Database, info: GraphInfo) -> Iterator[Any]:
-    """Rows that start with a node's stored form and its data."""
-    rows = _page(db, info, _NODES.format(">=", PAGE), LOWEST)
-    yield from rows
-    while len(rows) == PAGE:
-        rows = _page(db, info, _NODES.format(">", PAGE), rows[-1][-1])
-        yield from rows
+    return chain.from_iterable(node_pages(db, info, PAGE))
 
 
 def scan_edges(db: Database, info: GraphInfo, with_data: bool = False) -> Iterator[Any]:
     """Rows that start with an edge's stored ends, its weight and, if asked for, its data."""
 
     def page(condition: str, *after: Any) -> list[Any]:
-        query = _EDGES.format(_DATA if with_data else "NULL", condition, PAGE)
+        query = _EDGES.format(EDGE_DATA if with_data else "NULL", condition, PAGE)
         return _page(db, info, query, *after)
 
     rows = page("s.name >= ?", LOWEST)
@@ -76,18 +84,6 @@ def name_types(db: Database, graph_id: int) -> set[str]:
 def has_node_data(db: Database, info: GraphInfo) -> bool:
     query = "SELECT 1 FROM _gs_nodes WHERE graph_id = ? AND data NOT NULL LIMIT 1"
     return bool(db.rows(query, [info.id]))
-
-
-def has_edge_data(db: Database, info: GraphInfo) -> bool:
-    query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id
-               WHERE n.graph_id = ? LIMIT 1"""
-    return bool(db.rows("SELECT 1 FROM _gs_edge_data LIMIT 1") and db.rows(query, [info.id]))
-
-
-def has_edge_attribute(db: Database, info: GraphInfo, name: str) -> bool:
-    query = """SELECT 1 FROM _gs_nodes n CROSS JOIN _gs_edge_data d ON d.source = n.id,
-               json_each(d.data) a WHERE n.graph_id = ? AND a.key = ? LIMIT 1"""
-    return bool(db.rows(query, [info.id, name]))
 
 
 def lone_nodes(db: Database, graph_id: int) -> tuple[int, Any]:

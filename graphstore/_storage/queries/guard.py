@@ -18,6 +18,9 @@ _HARMLESS = (
     sqlite3.SQLITE_REINDEX,
 )
 
+_WRITES = (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE)
+_WRITABLE_VIEWS = ("gs_edge_rows", "gs_edges", "gs_nodes")
+
 NEEDS_WRITE = (
     "this statement could change something, and `store.sql()` is read-only without `write=True`"
 )
@@ -34,8 +37,10 @@ class Guard:
         self.refusal: Exception | None = None
 
     def __call__(
-        self, action: int, one: str | None, two: str | None, where: str | None, _: object
+        self, action: int, one: str | None, two: str | None, where: str | None, trigger: str | None
     ) -> int:
+        if action in _WRITES and (one in _WRITABLE_VIEWS or (trigger or "").startswith("_gs_")):
+            return sqlite3.SQLITE_OK  # Without `write`, `PRAGMA query_only` still stops it.
         self.refusal = self.refusal or self._objection(action, one or "", two or "", where)
         return sqlite3.SQLITE_DENY if self.refusal else sqlite3.SQLITE_OK
 
@@ -52,5 +57,8 @@ class Guard:
         if self._has_store and action not in _HARMLESS and where in ("main", "temp", None):
             for name in (one,) if action == sqlite3.SQLITE_UPDATE else (one, two):
                 if name.lower().startswith(("gs_", "_gs_")) and action != sqlite3.SQLITE_ATTACH:
-                    return ReadOnlyError(f"{name} is graphstore's own, and read-only in SQL")
+                    return ReadOnlyError(
+                        f"{name} is graphstore's own, and read-only in SQL; "
+                        f"{', '.join(_WRITABLE_VIEWS)} take INSERT, UPDATE and DELETE"
+                    )
         return None

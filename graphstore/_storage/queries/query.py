@@ -1,4 +1,4 @@
-"""Running a user's own SQL: read-only unless asked, and never changing graphstore's tables."""
+"""Running a user's own SQL: read-only unless asked, and writing graphs only through their views."""
 
 import re
 import sqlite3
@@ -21,6 +21,9 @@ from graphstore.errors import QueryError, ReadOnlyError
 _COMMENTS = r"(?:\s|--[^\n]*|/\*.*?\*/)*+"
 _EMPTY = re.compile(_COMMENTS + ";?", re.DOTALL)
 _OUTSIDE_TRANSACTIONS = re.compile(_COMMENTS + r"(?:vacuum|pragma|attach|detach)\b", re.I | re.S)
+
+_CHANGES_ROWS = re.compile(_COMMENTS + r"(?:insert|update|delete|replace)\b", re.I | re.S)
+_MOST_APPROVED = 100
 
 # The guard and the functions record their own failures. One with no record is a Ctrl-C that
 # arrived as they were entered, and that the driver swallowed.
@@ -71,7 +74,13 @@ def run(db: Database, script: str, parameters: Parameters, write: bool) -> Itera
 def _finished(db: Database, sql: str, parameters: Parameters, guard: Guard | None) -> RowStream:
     """Run a statement that may write to its end, and keep its rows."""
     join_advice.give(db, sql, parameters)
-    cursor = _started(db, sql, parameters, guard, write=True)
+    # A guard makes SQLite compile every statement anew, which takes milliseconds with our triggers.
+    judged = sql, db.value("PRAGMA schema_version")
+    cursor = _started(db, sql, parameters, None if judged in db.approved else guard, write=True)
+    if not _CHANGES_ROWS.match(sql) or len(db.approved) == _MOST_APPROVED:
+        db.approved.clear()  # It may have made a temporary trigger.
+    elif guard is not None:
+        db.approved.add(judged)
     cursor.set_aside()
     if cursor.failure is not None:
         with closing(cursor):

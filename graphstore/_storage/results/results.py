@@ -1,5 +1,6 @@
 """Stored results: finding, reading and deleting them. Their rows hold names, not node ids."""
 
+import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.registry import GraphInfo, check_name
 from graphstore._storage.graphs.scans import LOWEST, PAGE
+from graphstore._storage.views.definition import Definition, restored
 from graphstore.errors import AlreadyExistsError, GraphNotFoundError, ResultNotFoundError
 
 DISTANCES = "gs_distances"
@@ -93,6 +95,12 @@ def graph_of(db: Database, info: ResultInfo) -> GraphInfo:
             "or rolled back"
         )
     return graph
+
+
+def view_of(info: ResultInfo) -> Definition | None:
+    """The view of its graph that it was run on, if any."""
+    fields = json.loads(info.parameters).get("view")
+    return None if fields is None else restored(fields)
 
 
 def refuse_taken(db: Database, name: str) -> None:

@@ -2,24 +2,23 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
-from graphstore._common.messages import logger, no_such_node, quoted
+from graphstore._common.messages import logger, quoted
 from graphstore._common.rows import Row, row_type
 from graphstore._common.values import Node, SqlValue
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded, from_json, lookup_key
 from graphstore._storage.graphs import registry
-from graphstore._storage.graphs.lookups import Lookups
+from graphstore._storage.graphs.reader import GraphReader, Reader
 from graphstore._storage.results import results
 from graphstore._storage.results.results import COLUMNS, DISTANCES, ResultInfo
+from graphstore._storage.views.reader import ViewReader
 from graphstore.errors import UsageError
 
 
-@dataclass(frozen=True)
-class StoredResult:
+class StoredResult(NamedTuple):
     """`db` holds its rows, and `origin` its graph. They differ for a result that was not saved."""
 
     db: Database
@@ -29,6 +28,11 @@ class StoredResult:
     @property
     def stale(self) -> bool:
         return not registry.has_revision(self.origin, self.info.graph_id, self.info.revision_token)
+
+    def graph(self) -> Reader:
+        """The graph as it is now, through the view that the result was run on."""
+        info, view = results.graph_of(self.origin, self.info), results.view_of(self.info)
+        return ViewReader(self.origin, info, view) if view else GraphReader(self.origin, info)
 
     def warn_if_stale(self) -> None:
         if self.stale:
@@ -78,8 +82,6 @@ class StoredResult:
         if path:
             raise UsageError(f"result {name} holds only some rows of that path")
         if not self.stale:
-            lookups = Lookups(self.origin, results.graph_of(self.origin, info))
             for end in (source, target):
-                if lookups.find_node(end) is None:
-                    raise no_such_node(end, info.graph)
+                self.graph().node(end)  # Raises for one that is missing.
         return None

@@ -1,4 +1,4 @@
-"""Arrays kept in the file beside a graph: its snapshot and its routing index."""
+"""Arrays kept in the file beside a graph: snapshots, routing indexes and columns of rows."""
 
 import json
 import zlib
@@ -9,6 +9,8 @@ import numpy as np
 
 from graphstore._kernels.arrays import Array
 from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs.registry import MAX_LOGGED_CHANGES, GraphInfo
+from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.errors import QueryError
 
 _CHUNK = 1 << 19  # Items in a chunk: at most 4 MB.
@@ -32,10 +34,35 @@ class Cache(NamedTuple):
             raise Damaged
         return values.astype(dtype, copy=False)
 
+    def nodes(self, owner: str) -> NodeTable:
+        """Those that `CacheWriter.add_nodes` was given."""
+        try:
+            kind = self.facts["names"]
+            packed = self.array("names", np.int64 if kind == "integers" else np.uint8)
+            return NodeTable.unpacked(kind, packed, owner)
+        except (KeyError, TypeError, ValueError):
+            raise Damaged from None
+
 
 def delete(db: Database, graph_id: int, kind: str) -> None:
     for table in ("_gs_caches", "_gs_chunks"):
         db.rows(f"DELETE FROM {table} {_OF_OWNER}", [graph_id, kind])
+
+
+def delete_family(db: Database, graph_id: int, word: str) -> None:
+    """Delete each cache whose kind starts with this word."""
+    for table in ("_gs_caches", "_gs_chunks"):
+        db.rows(f"DELETE FROM {table} WHERE graph_id = ? AND kind GLOB ?", [graph_id, f"{word}*"])
+
+
+def trim_log(db: Database, info: GraphInfo) -> None:
+    """Forget the changes that no cache is waiting for."""
+    db.rows(
+        f"""DELETE FROM _gs_changes WHERE graph_id = :id AND revision <= (
+              SELECT coalesce(min(revision), :now) FROM _gs_caches WHERE graph_id = :id
+                AND kind NOT GLOB 'routing*' AND revision >= :now - {MAX_LOGGED_CHANGES})""",
+        {"id": info.id, "now": info.revision},
+    )
 
 
 def revision_of(db: Database, graph_id: int, kind: str) -> int | None:
@@ -49,6 +76,7 @@ class CacheWriter:
 
     def __init__(self, db: Database, graph_id: int, kind: str) -> None:
         self._db, self._owner, self._checksum = db, (graph_id, kind), 0
+        self.facts: dict[str, Any] = {}
         delete(db, graph_id, kind)
 
     def add(self, name: str, values: Array) -> None:
@@ -60,8 +88,12 @@ class CacheWriter:
                 [*self._owner, name, chunk.dtype.str, chunk.data],
             )
 
+    def add_nodes(self, nodes: NodeTable) -> None:
+        self.facts["names"], packed = nodes.packed()
+        self.add("names", packed)
+
     def finish(self, revision: int, facts: Mapping[str, Any]) -> None:
-        text = json.dumps(facts)
+        text = json.dumps({**self.facts, **facts})
         checksum = _checksum(self._checksum, self._owner, revision, text.encode())
         insert = "INSERT INTO _gs_caches VALUES (?, ?, ?, ?, ?)"
         self._db.rows(insert, [*self._owner, revision, text, checksum])

@@ -35,8 +35,8 @@ def name_array(nodes: Sequence[Node]) -> Array:
 
 
 class NodeTable:
-    def __init__(self, names: Array, graph: str | None = None) -> None:
-        self.names, self._graph = names, graph
+    def __init__(self, names: Array, owner: str = "the graph") -> None:
+        self.names, self.owner = names, owner
         self.integers = names.dtype != object
         self._first = int(names[0]) if self.integers and len(names) else 0
         self._gapless = self.integers and (
@@ -72,7 +72,7 @@ class NodeTable:
         """A node's place. Raises `NodeNotFoundError`."""
         number = self.find(node)
         if number < 0:
-            error = no_such_node(node, self._graph)
+            error = no_such_node(node, self.owner)
             if (meant := self.lookalike(node)) is not None:
                 error.args = (f"{error}; did you mean {quoted(meant)}?",)
             raise error
@@ -138,10 +138,10 @@ class NodeTable:
         return "text" if self.all_text else "mixed", np.frombuffer(text.encode(), np.uint8)
 
     @classmethod
-    def unpacked(cls, kind: str, packed: Array, graph: str) -> "NodeTable":
+    def unpacked(cls, kind: str, packed: Array, owner: str) -> "NodeTable":
         if kind == "integers":
-            return cls(np.cumsum(packed), graph)
+            return cls(np.cumsum(packed), owner)
         names = json.loads(packed.tobytes())
-        table = cls(objects(names if kind == "text" else from_json(names)), graph)
+        table = cls(objects(names if kind == "text" else from_json(names)), owner)
         table.all_text = kind == "text"
         return table

@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from graphstore._common.values import precedes, sorted_nodes
+from graphstore._common.values import Node, precedes, sorted_nodes
+from graphstore._graphs.edge_rows import Ends
 from graphstore._kernels.arrays import Array, Csr, objects, offsets_of
 from graphstore._kernels.sorting import stable_order
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded
-from graphstore._storage.graphs.lookups import Lookups
+from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.snapshots.node_table import NodeTable, name_array
 from graphstore._storage.snapshots.rebuild import for_kernels
+from graphstore._storage.views.reader import ViewReader
 
 
 class CannotPatch(Exception):
@@ -31,28 +33,60 @@ def changes_since(db: Database, info: GraphInfo, revision: Any) -> list[Any] | N
 
 
 def patched(
-    db: Database, info: GraphInfo, nodes: NodeTable, edges: Csr, changes: list[Any]
+    reader: Reader, info: GraphInfo, nodes: NodeTable, edges: Csr, changes: list[Any]
 ) -> tuple[NodeTable, Csr]:
     """Take whatever was touched out of the arrays, and put in what the rows now say of it."""
-    rows = Lookups(db, info)
-    touched_nodes = [source for source, target in changes if target is None]
-    pairs = [(source, target) for source, target in changes if target is not None]
+    touched_nodes, pairs = nodes_and_pairs(changes)
+    is_view = isinstance(reader, ViewReader)
     if not info.directed:
         pairs = [pair if precedes(*pair) else pair[::-1] for pair in pairs]
-    fresh = {pair: found.weight for pair in pairs if (found := rows.find_edge(*pair))}
-    present = [decoded(row.spelling) for node in touched_nodes if (row := rows.find_node(node))]
+    elif is_view:  # It may turn the rows round.
+        pairs += [pair[::-1] for pair in pairs]
+    fresh = {pair: weight for pair in pairs if (weight := reader.weight(*pair)) is not None}
+    present = still_there(reader, touched_nodes)
     for node in present:
-        for edge in (*rows.outedges(node), *rows.inedges(node)):
+        for edge in (*reader.edges_at(node, True), *reader.edges_at(node, False)):
             if info.directed or precedes(edge.source, edge.target):
                 fresh[edge.source, edge.target] = edge.weight
+    # Nothing counts a view's floats as they change, so it must have only floats, or none.
+    if is_view and any(isinstance(w, float) != bool(info.floats) for w in fresh.values()):
+        raise CannotPatch
 
-    sources, targets = (nodes.find_all(objects([pair[end] for pair in pairs])) for end in (0, 1))
-    known = (sources >= 0) & (targets >= 0)
-    places = edges.find(sources[known], targets[known])
+    places = edges.find(*known_pairs(nodes, pairs))
     edges = _without(edges, np.unique(places[places >= 0]))
     if touched_nodes:
-        nodes, edges = _renumbered(nodes, edges, touched_nodes, present, info.name)
+        nodes, numbers = renumbered(nodes, touched_nodes, present)
+        edges = _under_new_numbers(edges, numbers, len(nodes))
     return nodes, _with(edges, nodes, fresh, info)
+
+
+def nodes_and_pairs(changes: list[Any]) -> tuple[list[Node], list[Ends]]:
+    nodes = [source for source, target in changes if target is None]
+    return nodes, [(source, target) for source, target in changes if target is not None]
+
+
+def still_there(reader: Reader, nodes: list[Node]) -> list[Node]:
+    return [decoded(row.spelling) for node in nodes if (row := reader.find_node(node))]
+
+
+def known_pairs(nodes: NodeTable, pairs: list[Ends]) -> tuple[Array, Array]:
+    """The numbers of the ends of those pairs whose two ends are among the nodes."""
+    sources, targets = (nodes.find_all(objects([pair[end] for pair in pairs])) for end in (0, 1))
+    known = (sources >= 0) & (targets >= 0)
+    return sources[known], targets[known]
+
+
+def renumbered(nodes: NodeTable, removed: list[Node], added: list[Node]) -> tuple[NodeTable, Array]:
+    """The nodes as they are now, and each old node's number among them, or -1 if it was removed."""
+    stays = np.ones(len(nodes), bool)
+    gone = nodes.find_all(objects(removed))
+    stays[gone[gone >= 0]] = False
+    table = NodeTable(name_array(sorted_nodes([*nodes.nodes(stays), *added])), nodes.owner)
+    is_old = np.ones(len(table), bool)
+    is_old[table.numbers(added)] = False
+    numbers = np.full(len(nodes), -1, np.int32)
+    numbers[stays] = np.flatnonzero(is_old)
+    return table, numbers
 
 
 def _without(edges: Csr, places: Array) -> Csr:
@@ -60,22 +94,13 @@ def _without(edges: Csr, places: Array) -> Csr:
     return Csr(offsets, np.delete(edges.targets, places), np.delete(edges.weights, places))
 
 
-def _renumbered(
-    nodes: NodeTable, edges: Csr, removed: list[Any], added: list[Any], graph: str
-) -> tuple[NodeTable, Csr]:
-    stays = np.ones(len(nodes), bool)
-    gone = nodes.find_all(objects(removed))
-    stays[gone[gone >= 0]] = False
+def _under_new_numbers(edges: Csr, numbers: Array, size: int) -> Csr:
+    stays = numbers >= 0
     if not stays.all():
         edges = _without(edges, np.flatnonzero(~(stays[edges.sources()] & stays[edges.targets])))
-    table = NodeTable(name_array(sorted_nodes([*nodes.nodes(stays), *added])), graph)
-    is_old = np.ones(len(table), bool)
-    is_old[table.numbers(added)] = False
-    number = np.zeros(len(nodes), np.int32)
-    number[stays] = np.flatnonzero(is_old)
-    degrees = np.zeros(len(table), np.int64)
-    degrees[is_old] = np.diff(edges.offsets)[stays]
-    return table, Csr(offsets_of(degrees), number[edges.targets], edges.weights)
+    degrees = np.zeros(size, np.int64)
+    degrees[numbers[stays]] = np.diff(edges.offsets)[stays]
+    return Csr(offsets_of(degrees), numbers[edges.targets], edges.weights)
 
 
 def _with(edges: Csr, nodes: NodeTable, fresh: dict[Any, Any], info: GraphInfo) -> Csr:

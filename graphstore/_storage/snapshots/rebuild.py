@@ -46,7 +46,7 @@ def read_nodes(db: Database, info: GraphInfo) -> tuple[NodeTable, Array]:
         keys = names.tolist() if {*map(type, names)} == {str} else [*map(node_key, names)]
         order = sorted(range(len(keys)), key=keys.__getitem__)
         names, ids = names[order], ids[order]
-    return NodeTable(names, info.name), ids
+    return NodeTable(names, info.title), ids
 
 
 def from_rows(db: Database, info: GraphInfo) -> tuple[NodeTable, Csr]:

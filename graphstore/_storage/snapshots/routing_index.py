@@ -1,20 +1,20 @@
-"""Storing and reading a graph's contraction hierarchy."""
+"""Storing and reading the contraction hierarchy of a graph or a named view."""
 
 import numpy as np
 
-from graphstore._common.messages import logger, quoted
+from graphstore._common.messages import logger
 from graphstore._kernels.arrays import offsets_of
 from graphstore._kernels.hierarchy import Arcs, Hierarchy
-from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.snapshots import caches
 
 KIND = "routing"
 
 
-def write(db: Database, info: GraphInfo, hierarchy: Hierarchy) -> None:
-    writer = caches.CacheWriter(db, info.id, KIND)
+def write(reader: Reader, info: GraphInfo, hierarchy: Hierarchy) -> None:
+    writer = caches.CacheWriter(reader.db, info.id, reader.cache_kind(KIND))
     writer.add("ranks", hierarchy.ranks)
     symmetric = hierarchy.down is hierarchy.up
     for side, arcs in [("up", hierarchy.up), ("down", hierarchy.down)][: 2 - symmetric]:
@@ -23,23 +23,30 @@ def write(db: Database, info: GraphInfo, hierarchy: Hierarchy) -> None:
         writer.add(f"{side} keys", arcs.keys.view(np.int64))
         writer.add(f"{side} middles", arcs.middles)
     writer.finish(info.revision, {"core": hierarchy.core, "symmetric": symmetric})
-    registry.restamp(db, info.id)
+    registry.restamp(reader.db, info.id)
 
 
-def delete(db: Database, info: GraphInfo) -> None:
-    caches.delete(db, info.id, KIND)
-    registry.restamp(db, info.id)
+def delete(reader: Reader) -> None:
+    caches.delete(reader.db, reader.found.id, reader.cache_kind(KIND))
+    registry.restamp(reader.db, reader.found.id)
 
 
-def read(db: Database, info: GraphInfo) -> Hierarchy | None:
-    """The index, if it is current. Raises `caches.Damaged`. Call it within `db.reading()`."""
-    revision = caches.revision_of(db, info.id, KIND)
+def revision_of(reader: Reader) -> int | None:
+    return caches.revision_of(reader.db, reader.found.id, reader.cache_kind(KIND))
+
+
+def read(reader: Reader, info: GraphInfo) -> Hierarchy | None:
+    """The index, if it is current. Raises `caches.Damaged`. Call it within `db.reading()`.
+
+    `info` is that of the reader's snapshot.
+    """
+    revision, kind = revision_of(reader), reader.cache_kind(KIND)
     if revision is not None and revision != info.revision:
         logger.warning(
-            "graph %s has changed, so its routing index is ignored; `store.index()` renews it",
-            quoted(info.name),
+            "%s has changed, so its routing index is ignored; `store.index()` renews it",
+            reader.title,
         )
-    cache = caches.read(db, info.id, KIND) if revision == info.revision else None
+    cache = caches.read(reader.db, info.id, kind) if revision == info.revision else None
     if cache is None:
         return None
 

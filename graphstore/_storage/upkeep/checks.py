@@ -1,15 +1,16 @@
 """Finding what is wrong with a store: SQLite's own integrity, then graphstore's invariants."""
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
+from itertools import groupby
 
 from graphstore._common.messages import Progress, count, quoted
+from graphstore._graphs.edge_rows import merged_weight
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.results import results
-from graphstore._storage.snapshots import caches, routing_index, snapshots
+from graphstore._storage.upkeep.cache_checks import faults_of_caches
 from graphstore.errors import DamagedStoreError
 
 _OBJECTS = """SELECT type, name FROM sqlite_master
@@ -18,6 +19,8 @@ _OBJECTS = """SELECT type, name FROM sqlite_master
 # Each table, one of its columns, and the table whose id that column holds.
 _OWNERS = [
     ("_gs_nodes", "graph_id", "_gs_graphs"),
+    ("_gs_views", "graph_id", "_gs_graphs"),
+    ("_gs_attributes", "graph_id", "_gs_graphs"),
     ("_gs_edges", "source", "_gs_nodes"),
     ("_gs_changes", "graph_id", "_gs_graphs"),
     ("_gs_caches", "graph_id", "_gs_graphs"),
@@ -39,6 +42,15 @@ SELECT count(*), total(weight < 0), total(typeof(weight) = 'real'),
   total(e.target NOT IN (SELECT id FROM _gs_nodes WHERE graph_id = :id))
 FROM _gs_nodes n CROSS JOIN _gs_edges e ON e.source = n.id WHERE n.graph_id = :id"""
 
+_ROWS = """
+SELECT e.source, e.target, e.weight, r.weight FROM _gs_nodes n
+CROSS JOIN _gs_edges e ON e.source = n.id
+CROSS JOIN _gs_edge_rows r ON r.source = e.source AND r.target = e.target
+WHERE n.graph_id = ? ORDER BY n.name, e.target, r.place"""
+_REPEATED_KEY = """
+SELECT key FROM _gs_edge_rows WHERE key NOT NULL AND graph_id = ? GROUP BY key
+HAVING count(*) > 2 OR (count(*) = 2 AND sum(source) <> sum(target)) LIMIT 1"""
+
 
 def problems(db: Database, progress: Progress) -> list[str]:
     """A sentence for each fault. Each stage runs only if those before it found none."""
@@ -52,14 +64,6 @@ def problems(db: Database, progress: Progress) -> list[str]:
             if found:
                 return found
     return []
-
-
-def rebuild_snapshots(db: Database) -> None:
-    with db.writing():
-        for info in registry.everything(db):
-            with db.reading():
-                snapshots.write(db, snapshots.from_rows(db, info))
-            registry.restamp(db, info.id)
 
 
 def _pages(db: Database) -> Iterator[str]:
@@ -77,20 +81,22 @@ def _contents(db: Database) -> Iterator[str]:
         query = f"SELECT count(*) FROM {table} WHERE {column} NOT IN (SELECT id FROM {owner})"
         if orphans := db.value(query):
             yield f"{table} has {count(orphans, 'row')} with no owner in {owner}"
-    if db.rows(
-        """SELECT 1 FROM _gs_edge_data d WHERE NOT EXISTS
-           (SELECT 1 FROM _gs_edges e WHERE e.source = d.source AND e.target = d.target) LIMIT 1"""
-    ):
-        yield "_gs_edge_data describes an edge that does not exist"
+    for table in ("_gs_edge_rows", "_gs_edge_data"):
+        if db.rows(
+            f"""SELECT 1 FROM {table} d WHERE NOT EXISTS
+                (SELECT 1 FROM _gs_edges e WHERE e.source = d.source AND e.target = d.target)
+                LIMIT 1"""
+        ):
+            yield f"{table} describes an edge that does not exist"
     for info in registry.everything(db):
-        for problem in list(_rows(db, info)) or _caches(db, info):
-            yield f"graph {quoted(info.name)}: {problem}"
+        for problem in [*_edges(db, info), *_rows(db, info)] or faults_of_caches(db, info):
+            yield f"{info.title}: {problem}"
     for result in results.everything(db):
         if (rows := results.count_rows(db, result)) != result.row_count:
             yield f"result {quoted(result.result)} has {rows:,} of its {result.row_count:,} rows"
 
 
-def _rows(db: Database, info: GraphInfo) -> Iterator[str]:
+def _edges(db: Database, info: GraphInfo) -> Iterator[str]:
     nodes = db.value("SELECT count(*) FROM _gs_nodes WHERE graph_id = ?", [info.id])
     edges, negative, floats, unusable, loops, loose = db.rows(_TALLY, {"id": info.id})[0]
     for what, found, expected in (
@@ -106,22 +112,18 @@ def _rows(db: Database, info: GraphInfo) -> Iterator[str]:
             yield f"it should have {expected:,} {what}, but has {int(found):,}"
 
 
-def _caches(db: Database, info: GraphInfo) -> Iterator[str]:
-    truth = snapshots.from_rows(db, info)
-    edges = truth.arrays.edges
-    if not info.directed and (edges.sources() > edges.targets).any():
-        yield "an undirected edge is stored from its larger end"
-    try:
-        cached = snapshots.from_cache(db, info)
-        if cached and not (
-            np.array_equal(cached.nodes.names, truth.nodes.names)
-            and all(map(np.array_equal, cached.arrays.edges, edges))
-        ):
-            yield "its snapshot differs from its rows; `store.check(repair=True)` rebuilds it"
-    except caches.Damaged:
-        yield "its snapshot is damaged; the next run, or `store.check(repair=True)`, rebuilds it"
-    try:
-        if caches.revision_of(db, info.id, routing_index.KIND) == info.revision:
-            routing_index.read(db, info)
-    except caches.Damaged:
-        yield "its routing index is damaged; `store.index()` rebuilds it"
+def _rows(db: Database, info: GraphInfo) -> Iterator[str]:
+    """SQL adds floats one by one and Python all at once, so their sums may differ a little."""
+    wrong, rows = 0, db.start(_ROWS, [info.id])
+    for (*_, weight), of_edge in groupby(rows, lambda row: row[:3]):
+        weights = [row[3] for row in of_edge]
+        try:
+            off = abs(merged_weight(weights, info.merge_rule) - weight)
+        except (TypeError, OverflowError):
+            off = math.inf
+        is_sum = info.merge_rule == "sum" and isinstance(weight, float)
+        wrong += off > (1e-9 * sum(map(abs, weights)) if is_sum and off < math.inf else 0)
+    if wrong:
+        yield f"the rows of {count(wrong, 'edge')} do not merge to the stored weight"
+    if repeated := db.rows(_REPEATED_KEY, [info.id]):
+        yield f"the key {quoted(repeated[0][0])} is repeated"

@@ -9,37 +9,40 @@ _ITS_NODES = "(SELECT id FROM _gs_nodes WHERE graph_id = ?)"
 
 
 def clear(db: Database, info: GraphInfo, directed: bool) -> None:
-    """Remove all that the graph holds, but keep its name and its results."""
+    """Remove all that the graph holds, but keep its name, its views and its results."""
     owner = [info.id]
     with indexes.detached(db, indexes.EDGES_BY_TARGET, info.edges) as index:
         db.rows(f"DELETE FROM _gs_edges WHERE source IN {_ITS_NODES}", owner)
         if index:
             db.rows(f"DELETE FROM {index} WHERE target IN {_ITS_NODES}", owner)
-    db.rows(f"DELETE FROM _gs_edge_data WHERE source IN {_ITS_NODES}", owner)
+    for table in ("_gs_edge_rows", "_gs_edge_data"):
+        db.rows(f"DELETE FROM {table} WHERE source IN {_ITS_NODES}", owner)
     db.rows(
         """DELETE FROM _gs_load_notes
            WHERE file_id IN (SELECT id FROM _gs_load_files WHERE graph_id = ?)""",
         owner,
     )
-    for table in ("_gs_nodes", "_gs_load_files", "_gs_changes", "_gs_chunks"):
+    for table in ("_gs_nodes", "_gs_attributes", "_gs_load_files", "_gs_changes", "_gs_chunks"):
         db.rows(f"DELETE FROM {table} WHERE graph_id = ?", owner)
-    # The routing index's heading stays, so that routers can say that the index is outdated.
-    db.rows("DELETE FROM _gs_caches WHERE graph_id = ? AND kind = 'snapshot'", owner)
+    # A routing index's heading stays, so that routers can say that the index is outdated.
+    db.rows("DELETE FROM _gs_caches WHERE graph_id = ? AND kind NOT GLOB 'routing*'", owner)
     db.rows(
         """UPDATE _gs_graphs SET directed = ?, node_count = 0, edge_count = 0, negative_count = 0,
-             float_count = 0, merged_by = NULL, rule = NULL, weight_name = NULL, data = NULL
+             float_count = 0, merged_by = NULL, rule = NULL, weight_name = NULL, data = NULL,
+             key_name = NULL, keeps_rows = 0, last_place = 0
            WHERE id = ?""",
         [directed, info.id],
     )
 
 
 def drop(db: Database, info: GraphInfo) -> int:
-    """Remove the graph and its results, and return how many of those there were."""
+    """Remove the graph with its views and its results, and count those results."""
     stored = [result for result in results.everything(db) if result.graph_id == info.id]
     for result in stored:
         results.delete(db, result)
     clear(db, info, info.directed)
-    db.rows("DELETE FROM _gs_caches WHERE graph_id = ?", [info.id])
+    for table in ("_gs_caches", "_gs_views"):
+        db.rows(f"DELETE FROM {table} WHERE graph_id = ?", [info.id])
     db.rows("DELETE FROM _gs_graphs WHERE id = ?", [info.id])
     return len(stored)
 

@@ -37,7 +37,7 @@ def test_the_views_need_no_graphstore(disk):
     assert raw("SELECT * FROM gs_arcs") == [("g", 7, "007", 2), ("g", "007", 7, 2)]
     assert raw("PRAGMA journal_mode") == [("wal",)]
     with pytest.raises(sqlite3.OperationalError, match="view"):
-        raw("DELETE FROM gs_edges")
+        raw("DELETE FROM gs_arcs")
 
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16le"])

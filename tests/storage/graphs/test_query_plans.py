@@ -113,3 +113,52 @@ def test_an_open_connection_forgets_outdated_statistics_too():
         fill(2500)
         assert_ends_within(connection, LOOK_UPS, 1000)
         assert_ends_within(connection, JOINS, 400_000)
+
+
+ROW_WRITES = [
+    ("SELECT * FROM gs_edge_rows WHERE graph = 'g' AND key = 17", 0),
+    ("SELECT * FROM gs_edge_rows WHERE graph = 'g' AND source = 18", 0),
+    ("SELECT * FROM gs_edge_rows WHERE graph = 'g' AND target = 18", 0),
+    ("UPDATE gs_edge_rows SET weight = 2 WHERE graph = 'g' AND key = 17", 0),
+    ("UPDATE gs_edges SET weight = 2 WHERE graph = 'g' AND source = 17 AND target = 18", 0),
+    ("INSERT INTO gs_edge_rows VALUES ('g', 17, 18, 'new', 1, '{\"a\": 1}')", 0),
+    ("DELETE FROM gs_edge_rows WHERE graph = 'g' AND key = 17", 0),
+    ("DELETE FROM gs_nodes WHERE graph = 'g' AND node = 17", 0),
+    ("UPDATE gs_edge_rows SET weight = 2 WHERE graph = 'g' AND key IN (SELECT +id FROM few)", 0),
+    ("UPDATE gs_edge_rows SET weight = 2 WHERE graph = 'g' AND key IN (SELECT id FROM many)", 1),
+    ("UPDATE gs_edge_rows SET weight = id FROM many WHERE graph = 'g' AND key = id", 1),
+    ("UPDATE gs_edge_rows SET weight = id FROM many WHERE graph = 'g' AND key = +id", 1),
+]
+
+
+def steps_of(statement, size, directed, analysed):
+    """How many steps SQLite takes on a graph of this many rows."""
+    rows = [{"source": n + (n % 3 == 1), "target": n + (n % 3 != 1), "id": n} for n in range(size)]
+    with GraphStore(path := f"{size}.db") as store:
+        store.load("g", rows, key_col="id", directed=directed)
+    steps = []
+    with closing(sqlite3.connect(path)) as connection:
+        for table, condition in (("few", "key < 5"), ("many", "key % 10 = 0")):
+            connection.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
+            connection.execute(
+                f"INSERT INTO {table} SELECT key FROM gs_edge_rows WHERE {condition}"
+            )
+        connection.execute("ANALYZE" if analysed else "SELECT 1")
+        connection.set_progress_handler(lambda: steps.append(1), 10)
+        assert connection.execute(statement).fetchall() or "SELECT *" not in statement
+    return len(steps)
+
+
+@pytest.mark.parametrize(("directed", "analysed"), [(True, False), (False, True)])
+@pytest.mark.parametrize(("statement", "power"), ROW_WRITES)
+def test_work_on_rows_grows_no_faster_than_it_must(statement, power, directed, analysed):
+    small, large = (steps_of(statement, size, directed, analysed) for size in (500, 4000))
+    assert large <= 1.3 * small * 8**power
+
+
+def test_a_view_reads_one_node_without_reading_the_graph(filled):
+    steps = []
+    filled._db.connection.set_progress_handler(lambda: steps.append(1), 100)
+    view = filled.graph("g").view(weight="weight * 2", where="target <> 6", avoid=[4], reverse=True)
+    assert (set(view.iteradjacent(5)), view.v(), view.weight((5, 55))) == ({55}, 2499, 2)
+    assert len(steps) < 30

@@ -1,13 +1,14 @@
-"""Writing a load's nodes, edges and notes into a graph, inside the load's transaction."""
+"""Writing a load's nodes, edges and notes into a graph."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from graphstore._common.messages import Progress
 from graphstore._common.threads import map_in_background, prefetched
+from graphstore._graphs.attributes import as_json, from_json
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.sorting import stable_order
 from graphstore._storage.bulk import indexes, inserts
@@ -15,44 +16,14 @@ from graphstore._storage.bulk.spool import Buckets, Spool, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import spelling
 from graphstore._storage.graphs import registry
-from graphstore._storage.graphs.attributes import as_json, from_json
+from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.graphs.registry import Change, GraphInfo
+from graphstore._storage.ingest.batches import EdgeArrays, LoadNotes, MergedBatch
+from graphstore._storage.ingest.row_writer import RowWriter
 from graphstore._storage.snapshots import snapshots
 from graphstore._storage.snapshots.node_table import NodeTable
 
 _MOST_LOGGED = 2000  # An append that touches more rebuilds the snapshot.
-
-
-class EdgeArrays(NamedTuple):
-    """Edges between node numbers, sorted and distinct. `data` holds JSON text or None."""
-
-    sources: Array
-    targets: Array
-    weights: Array
-    data: Array | None = None
-
-    def where(self, kept: Array) -> "EdgeArrays":
-        data = None if self.data is None else self.data[kept]
-        return EdgeArrays(self.sources[kept], self.targets[kept], self.weights[kept], data)
-
-
-class LoadNotes(NamedTuple):
-    """Rows for `gs_load_notes`. `files` are places in the load's list of files."""
-
-    files: Array
-    lines: Array
-    reasons: Array
-    sources: Array
-    targets: Array
-    weights: Array
-
-
-class MergedBatch(NamedTuple):
-    """`replaces` holds the stored edges that some of `edges` were merged with, in order."""
-
-    edges: EdgeArrays
-    notes: LoadNotes | None = None
-    replaces: EdgeArrays | None = None
 
 
 class GraphWriter:
@@ -64,6 +35,7 @@ class GraphWriter:
         self._db, self._info, self._nodes, self._files = db, info, nodes, files
         self._file_ids: Array | None = None
         self._ids = np.full(len(nodes), -1, np.int64)
+        self.rows = RowWriter(db, info, self._ids)
         self._counts = np.zeros(4, np.int64)
         self._touched: list[tuple[Any, Any]] | None = [] if info.nodes else None
         self._snapshot = None if info.nodes else snapshots.SnapshotWriter(db, info.id, nodes)
@@ -74,7 +46,7 @@ class GraphWriter:
         if self._info.nodes:
             query = f"""SELECT v.column1, n.id FROM (VALUES {{}}) v CROSS JOIN _gs_nodes n
                         ON n.graph_id = {self._info.id} AND n.name = v.column2"""
-            for number, row_id in self._select(query, [np.arange(len(names)), names]):
+            for number, row_id in inserts.select(db, query, [np.arange(len(names)), names]):
                 self._ids[number] = row_id
         new = np.flatnonzero(self._ids < 0)
         first = (db.value("SELECT max(id) FROM _gs_nodes") or 0) + 1
@@ -96,16 +68,12 @@ class GraphWriter:
 
     def stored_edges(self, sources: Array, targets: Array) -> EdgeArrays:
         """Those of the given distinct edges that the graph has already."""
-        query = """
-            SELECT v.column1, e.weight,
-              (SELECT data FROM _gs_edge_data d WHERE d.source = e.source AND d.target = e.target)
-            FROM (VALUES {}) v
-            CROSS JOIN _gs_edges e ON e.source = v.column2 AND e.target = v.column3"""
+        query = """SELECT v.column1, e.weight FROM (VALUES {}) v
+                   CROSS JOIN _gs_edges e ON e.source = v.column2 AND e.target = v.column3"""
         columns = [np.arange(len(sources)), self._ids[sources], self._ids[targets]]
-        found = sorted(self._select(query, columns))
+        found = sorted(inserts.select(self._db, query, columns))
         at = np.array([row[0] for row in found], np.int64)
-        weights, data = (objects([row[place] for row in found]) for place in (1, 2))
-        return EdgeArrays(sources[at], targets[at], weights, data)
+        return EdgeArrays(sources[at], targets[at], objects([row[1] for row in found]))
 
     def add_edges(self, batches: Iterable[MergedBatch], load: Array, progress: Progress) -> None:
         """`load[node]` is at least the node's number of new edges, in either direction."""
@@ -116,7 +84,7 @@ class GraphWriter:
             for batch in batches:
                 new, changed = self._account(batch)
                 if changed is not None:
-                    updates.append(spool.put(changed[:3]))
+                    updates.append(spool.put(changed))
                 yield new
 
         with Spool() as spool:
@@ -126,7 +94,11 @@ class GraphWriter:
                 if by_target is not None:
                     self._write_by_target(by_target, written, progress)
             for sources, targets, weights in map(spool.get, updates):
-                self._replace("_gs_edges", [ids[sources], ids[targets], weights])
+                columns = [ids[sources], ids[targets], weights]
+                for statement in inserts.statements(
+                    db, "REPLACE INTO _gs_edges VALUES {}", columns
+                ):
+                    db.start(*statement)
 
     def add_notes(self, notes: LoadNotes) -> None:
         if self._file_ids is None:
@@ -142,30 +114,28 @@ class GraphWriter:
         if self._touched == []:
             return info
         registry.record(db, info.id, Change(*self._counts.tolist()), self._touched or ())
-        if merged_by and info.merged_by in (None, "sum"):
-            db.rows("UPDATE _gs_graphs SET merged_by = ? WHERE id = ?", [merged_by, info.id])
+        if merged_by:
+            registry.note_merging(db, info.id, merged_by)
         info = registry.current(db, info)
+        self.rows.finish(info, self._nodes)
         if self._snapshot is not None:
             self._snapshot.finish(info)
         elif self._touched is None:
             with db.reading():
-                snapshots.write(db, snapshots.from_rows(db, info))
+                snapshots.save(snapshots.from_rows(GraphReader(db, info)))
         return info
 
     def _account(self, batch: MergedBatch) -> tuple[EdgeArrays, EdgeArrays | None]:
         """Write all of a batch but its edges, and part these into the new and the changed."""
-        edges, ids = batch.edges, self._ids
+        edges = batch.edges
         if batch.notes is not None:
             self.add_notes(batch.notes)
-        if edges.data is not None:
-            if batch.replaces is not None:
-                self._delete_data(batch.replaces)
-            some = edges.where(edges.data.astype(bool))
-            self._replace("_gs_edge_data", [ids[some.sources], ids[some.targets], some.data])
+        if batch.rows is not None:
+            self.rows.write(batch.rows, batch.replaces)
         if edges.weights.dtype == object:
             self._snapshot = None  # Only all the weights together tell which type holds them.
         if self._snapshot is not None:
-            self._snapshot.add(*edges[:3])
+            self._snapshot.add(*edges)
         self._touch(edges.sources, edges.targets)
         self._tally(edges.weights, +1)
         if batch.replaces is None or not len(batch.replaces.sources):
@@ -185,7 +155,7 @@ class GraphWriter:
         """SQLite is the bottleneck, so other threads do all that they can for it."""
 
         def prepare(edges: EdgeArrays) -> tuple[inserts.Insert, dict[int, list[Array]]]:
-            sources, targets, weights, _ = edges
+            sources, targets, weights = edges
             parts = by_target.split([targets, sources, weights]) if by_target else {}
             columns = [self._ids.take(sources), self._ids.take(targets), weights]
             return inserts.Insert.of("_gs_edges", columns), parts
@@ -227,18 +197,3 @@ class GraphWriter:
         names = self._nodes.stored
         others = [None] * len(sources) if targets is None else names[targets].tolist()
         self._touched += zip(names[sources].tolist(), others, strict=True)
-
-    def _select(self, query: str, columns: Sequence[Array]) -> Iterator[Any]:
-        for sql, values in inserts.statements(self._db, query, columns):
-            yield from self._db.rows(sql, values)
-
-    def _delete_data(self, edges: EdgeArrays) -> None:
-        delete = "DELETE FROM _gs_edge_data WHERE source = ? AND target = ?"
-        for ends in np.stack([self._ids[edges.sources], self._ids[edges.targets]], 1).tolist():
-            self._db.start(delete, ends)
-
-    def _replace(self, table: str, columns: Sequence[Any]) -> None:
-        for sql, values in inserts.statements(
-            self._db, f"REPLACE INTO {table} VALUES {{}}", columns
-        ):
-            self._db.start(sql, values)

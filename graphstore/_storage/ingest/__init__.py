@@ -1,0 +1,1 @@
+"""Writing what a load has read into a graph, inside the load's transaction."""

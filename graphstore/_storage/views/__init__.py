@@ -1,0 +1,1 @@
+"""Views of a graph: their definitions, their expressions, and reading through them."""

@@ -1,0 +1,70 @@
+"""The flags that make a view of a graph, and the command that keeps one."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from graphstore import GraphStore, NodeText, SQLiteGraph
+from graphstore.cli import options as shared
+from graphstore.cli.options import Format, argument, flag, option, parameter_values
+from graphstore.cli.printing import print_outcome
+from graphstore.cli.session import opened_for_nodes
+
+_Text = str | None
+_Texts = list[str] | None
+
+Weight = Annotated[_Text, option("--weight", "EXPR", "View: each row's weight, as SQL.")]
+Where = Annotated[_Text, option("--where", "EXPR", "View: only rows for which this SQL is true.")]
+Params = Annotated[_Texts, option("--param", "NAME=VALUE", "View: fills :NAME in those two.", "-p")]
+Reverse = Annotated[bool, flag("--reverse", "View: turn every row round.")]
+Undirected = Annotated[bool, flag("--undirected", "View: ignore direction.")]
+Only = Annotated[_Texts, option("--only", "NODE", "View: keep just these; repeatable.")]
+Avoid = Annotated[_Texts, option("--avoid", "NODE", "View: leave these out; repeatable.")]
+Duplicates = Annotated[_Text, option("--duplicates", "RULE", "View: how the rows merge.")]
+
+KEYWORDS = ("weight", "where", "params", "reverse", "undirected", "only", "avoid", "duplicates")
+
+
+def view_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those among a command's arguments that ask for a view, as the library takes them."""
+    given = {name: arguments[name] for name in KEYWORDS if arguments[name] not in (None, False, [])}
+    for name in given.keys() & {"only", "avoid"}:
+        given[name] = [*map(NodeText, given[name])]
+    return given | ({"params": parameter_values(given["params"])} if "params" in given else {})
+
+
+def seen(store: GraphStore, graph: str, arguments: Mapping[str, Any]) -> SQLiteGraph | str:
+    """The view that the flags ask for; or with no flags, just the name."""
+    keywords = view_keywords(arguments)
+    return store.graph(graph).view(**keywords) if keywords else graph
+
+
+def view(
+    db: shared.Db,
+    name: Annotated[str, argument("NAME", "The view's name.")],
+    of: Annotated[str, option("--of", "GRAPH", "The graph, or another view.")],
+    weight: Weight = None,
+    where: Where = None,
+    params: Params = None,
+    reverse: Reverse = False,
+    undirected: Undirected = False,
+    only: Only = None,
+    avoid: Avoid = None,
+    duplicates: Duplicates = None,
+    replace: Annotated[bool, flag("--replace", "Overwrite a view of that name.")] = False,
+    format: shared.OutputFormat = Format.table,
+    timeout: shared.Timeout = shared.TIMEOUT,
+) -> None:
+    """Name a view of a graph.
+
+    A view copies nothing and follows every change. Its name works wherever a graph's is read.
+
+    \b
+    Example:
+      graphstore view city.db paved --of roads --weight time --where "class <> 'track'"
+    """
+    keywords = view_keywords(locals())
+    with opened_for_nodes(db, of, timeout) as store:
+        store.create_view(name, of, replace=replace, **keywords)
+        (row,) = store.sql("SELECT * FROM gs_views WHERE view = ?", [name])
+    summary = f"Stored view {name!r} of graph {row.graph!r}: {row.definition}"
+    print_outcome(summary, dict(row), format)
