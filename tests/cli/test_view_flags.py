@@ -33,7 +33,7 @@ def test_a_named_view(cli):
     ]
     assert cli.json("run", "s.db", "quick", "mst", "--avoid", 3)["value"] == 4
     cli("sql", "s.db", "DELETE FROM gs_edge_rows WHERE key = 2", "--write")
-    assert "total weight 9" in cli("refresh", "s.db").out
+    assert "1 row, weight 9" in cli("refresh", "s.db").out
     assert "Dropped view 'quick'" in cli("drop", "s.db", "--graph", "quick").out
     assert len(cli.json("graphs", "s.db")) == len(cli.json("results", "s.db")) == 1
 
