@@ -68,7 +68,7 @@ CREATE TABLE _gs_edge_rows (
   PRIMARY KEY (source, target, place)
 ) WITHOUT ROWID;
 
-CREATE INDEX _gs_edge_rows_by_key ON _gs_edge_rows (key, graph_id) WHERE key IS NOT NULL;
+CREATE INDEX _gs_edge_rows_by_key ON _gs_edge_rows (key, graph_id);
 
 DROP VIEW gs_edges;
 
@@ -86,7 +86,7 @@ CREATE VIEW gs_edge_rows AS
 SELECT g.name AS graph, s.name AS source, t.name AS target, r.key AS key, r.weight AS weight,
   r.data AS data
 FROM _gs_graphs g
-JOIN _gs_edge_rows r ON r.graph_id = +g.id
+JOIN _gs_edge_rows r ON likelihood(+r.graph_id = +g.id, 0.9)
 JOIN _gs_nodes s ON s.id = r.source AND likelihood(s.graph_id = +g.id, 0.1)
 JOIN _gs_nodes t ON t.id = r.target AND likelihood(t.graph_id = +g.id, 0.3)
 JOIN _gs_edges e ON e.source = r.source AND e.target = r.target
@@ -94,7 +94,7 @@ WHERE NOT r.flipped
 UNION ALL
 SELECT g.name, t.name, s.name, r.key, r.weight, r.data
 FROM _gs_graphs g
-JOIN _gs_edge_rows r ON r.graph_id = +g.id
+JOIN _gs_edge_rows r ON likelihood(+r.graph_id = +g.id, 0.9)
 JOIN _gs_nodes s ON s.id = r.source AND likelihood(s.graph_id = +g.id, 0.1)
 JOIN _gs_nodes t ON t.id = r.target AND likelihood(t.graph_id = +g.id, 0.3)
 JOIN _gs_edges e ON e.source = r.source AND e.target = r.target

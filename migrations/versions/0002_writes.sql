@@ -97,14 +97,12 @@ END;
 
 -- Check the values of a row that is about to be stored, and list its attributes' names.
 CREATE VIEW _gs_admit_row AS
-SELECT NULL AS graph_id, NULL AS key, NULL AS weight, NULL AS data WHERE 0;
+SELECT NULL AS graph_id, NULL AS weight, NULL AS data WHERE 0;
 CREATE TRIGGER _gs_admit_row_call INSTEAD OF INSERT ON _gs_admit_row BEGIN
   INSERT INTO _gs_check_data VALUES (NEW.data);
   SELECT CASE
     WHEN typeof(NEW.weight) NOT IN ('integer', 'real') OR NEW.weight IN (9e999, -9e999)
       THEN RAISE(ABORT, 'a weight must be a finite number')
-    WHEN typeof(NEW.key) IN ('real', 'blob')
-      THEN RAISE(ABORT, 'a key is an integer, text or NULL')
     WHEN json_type(NEW.data, '$._rows') NOT NULL
       THEN RAISE(ABORT, '_rows only shows the rows of an edge; change them in gs_edge_rows')
   END;
@@ -135,7 +133,8 @@ END;
 -- Give an edge a new weight, and keep the graph's counts. NULL stands for no edge.
 CREATE VIEW _gs_set_weight AS
 SELECT NULL AS graph_id, NULL AS source, NULL AS target, NULL AS old, NULL AS weight WHERE 0;
-CREATE TRIGGER _gs_set_weight_call INSTEAD OF INSERT ON _gs_set_weight BEGIN
+CREATE TRIGGER _gs_set_weight_call INSTEAD OF INSERT ON _gs_set_weight
+WHEN NEW.weight IS NOT NEW.old OR typeof(NEW.weight) <> typeof(NEW.old) BEGIN
   SELECT RAISE(ABORT, 'a sum of weights overflows 64 bits') WHERE NEW.weight IN (9e999, -9e999);
   DELETE FROM _gs_edges WHERE source = NEW.source AND target = NEW.target;
   INSERT INTO _gs_edges (source, target, weight)
@@ -223,23 +222,16 @@ CREATE TRIGGER _gs_merge_call INSTEAD OF INSERT ON _gs_merge BEGIN
 END;
 
 
--- Store a row between two node ids, in a place that is free.
-CREATE VIEW _gs_put_row AS
-SELECT NULL AS graph_id, NULL AS source, NULL AS target, NULL AS place, NULL AS flipped,
-  NULL AS key, NULL AS weight, NULL AS data WHERE 0;
-CREATE TRIGGER _gs_put_row_call INSTEAD OF INSERT ON _gs_put_row BEGIN
-  INSERT INTO _gs_admit_row VALUES (NEW.graph_id, NEW.key, NEW.weight, NEW.data);
+-- Make sure that a row between two node ids may have this key.
+CREATE VIEW _gs_claim_key AS
+SELECT NULL AS graph_id, NULL AS source, NULL AS target, NULL AS key WHERE 0;
+CREATE TRIGGER _gs_claim_key_call INSTEAD OF INSERT ON _gs_claim_key WHEN NEW.key NOT NULL BEGIN
+  SELECT RAISE(ABORT, 'a key is an integer, text or NULL')
+  WHERE typeof(NEW.key) IN ('real', 'blob');
   SELECT RAISE(ABORT, 'that key is taken; only the two directions of one row may share a key')
   FROM _gs_edge_rows WHERE graph_id = NEW.graph_id AND key = NEW.key
     AND NOT (source = NEW.target AND target = NEW.source);
-  INSERT INTO _gs_edge_rows (source, target, place, graph_id, flipped, revision, key, weight, data)
-  VALUES (
-    NEW.source, NEW.target, NEW.place, NEW.graph_id, NEW.flipped,
-    (SELECT revision FROM _gs_graphs WHERE id = NEW.graph_id),
-    NEW.key, NEW.weight, nullif(json(NEW.data), '{}')
-  );
-  UPDATE _gs_graphs SET key_name = 'key'
-  WHERE id = NEW.graph_id AND key_name IS NULL AND NEW.key NOT NULL;
+  UPDATE _gs_graphs SET key_name = 'key' WHERE id = NEW.graph_id AND key_name IS NULL;
 END;
 
 -- Add a row after those that an edge has.
@@ -252,10 +244,13 @@ CREATE TRIGGER _gs_append_row_call INSTEAD OF INSERT ON _gs_append_row BEGIN
   WHERE g.id = NEW.graph_id AND g.rule = 'error' AND e.source = NEW.source AND e.target = NEW.target;
   INSERT INTO _gs_keep_row VALUES (NEW.graph_id, NEW.source, NEW.target);
   UPDATE _gs_graphs SET last_place = last_place + 1 WHERE id = NEW.graph_id;
-  INSERT INTO _gs_put_row VALUES (
-    NEW.graph_id, NEW.source, NEW.target,
-    (SELECT last_place FROM _gs_graphs WHERE id = NEW.graph_id),
-    NEW.flipped, NEW.key, NEW.weight, NEW.data
+  INSERT INTO _gs_admit_row VALUES (NEW.graph_id, NEW.weight, NEW.data);
+  INSERT INTO _gs_claim_key VALUES (NEW.graph_id, NEW.source, NEW.target, NEW.key);
+  INSERT INTO _gs_edge_rows (source, target, place, graph_id, flipped, revision, key, weight, data)
+  VALUES (
+    NEW.source, NEW.target, (SELECT last_place FROM _gs_graphs WHERE id = NEW.graph_id),
+    NEW.graph_id, NEW.flipped, (SELECT revision FROM _gs_graphs WHERE id = NEW.graph_id),
+    NEW.key, NEW.weight, nullif(json(NEW.data), '{}')
   );
   INSERT INTO _gs_merge VALUES (NEW.graph_id, NEW.source, NEW.target);
 END;
@@ -264,7 +259,7 @@ END;
 CREATE VIEW _gs_add_row AS
 SELECT NULL AS graph, NULL AS source, NULL AS target, NULL AS key, NULL AS weight, NULL AS data,
   NULL AS as_given WHERE 0;
-CREATE TRIGGER _gs_add_row_call INSTEAD OF INSERT ON _gs_add_row BEGIN
+CREATE TRIGGER _gs_add_row_call INSTEAD OF INSERT ON _gs_add_row WHEN NEW.graph NOT NULL BEGIN
   SELECT RAISE(ABORT, 'loops are not allowed: source and target are the same node')
   WHERE NEW.source = NEW.target;
   INSERT INTO _gs_need_node VALUES ((SELECT id FROM _gs_graphs WHERE name = NEW.graph), NEW.source);
@@ -290,19 +285,34 @@ CREATE TRIGGER _gs_add_row_call INSTEAD OF INSERT ON _gs_add_row BEGIN
   );
 END;
 
--- Store a row that was taken out of an edge. It returns to its place, unless `flipped` is NULL,
--- which means that its new ends are those of another edge.
-CREATE VIEW _gs_return_row AS
+-- Give a row that stays in its edge another key. Setting the same one would rewrite the index.
+CREATE VIEW _gs_rekey_row AS
+SELECT NULL AS graph_id, NULL AS source, NULL AS target, NULL AS place, NULL AS key WHERE 0;
+CREATE TRIGGER _gs_rekey_row_call INSTEAD OF INSERT ON _gs_rekey_row WHEN (
+  SELECT key IS NOT NEW.key OR typeof(key) <> typeof(NEW.key) FROM _gs_edge_rows
+  WHERE source = NEW.source AND target = NEW.target AND place = NEW.place
+) BEGIN
+  INSERT INTO _gs_claim_key VALUES (NEW.graph_id, NEW.source, NEW.target, NEW.key);
+  UPDATE _gs_edge_rows SET key = NEW.key
+  WHERE source = NEW.source AND target = NEW.target AND place = NEW.place;
+END;
+
+-- Store a row's new values. It stays in its place, unless `flipped` is NULL, which means that its
+-- new ends are not those of its edge.
+CREATE VIEW _gs_store_row AS
 SELECT NULL AS graph, NULL AS graph_id, NULL AS source_id, NULL AS target_id, NULL AS place,
   NULL AS flipped, NULL AS source, NULL AS target, NULL AS key, NULL AS weight, NULL AS data WHERE 0;
-CREATE TRIGGER _gs_return_row_stay INSTEAD OF INSERT ON _gs_return_row
-WHEN NEW.graph NOT NULL AND NEW.flipped NOT NULL BEGIN
-  INSERT INTO _gs_put_row VALUES (
-    NEW.graph_id, NEW.source_id, NEW.target_id, NEW.place, NEW.flipped, NEW.key, NEW.weight, NEW.data
-  );
+CREATE TRIGGER _gs_store_row_stay INSTEAD OF INSERT ON _gs_store_row WHEN NEW.flipped NOT NULL BEGIN
+  INSERT INTO _gs_admit_row VALUES (NEW.graph_id, NEW.weight, NEW.data);
+  INSERT INTO _gs_rekey_row VALUES (NEW.graph_id, NEW.source_id, NEW.target_id, NEW.place, NEW.key);
+  UPDATE _gs_edge_rows SET flipped = NEW.flipped, weight = NEW.weight,
+    data = nullif(json(NEW.data), '{}'),
+    revision = (SELECT revision FROM _gs_graphs WHERE id = NEW.graph_id)
+  WHERE source = NEW.source_id AND target = NEW.target_id AND place = NEW.place;
 END;
-CREATE TRIGGER _gs_return_row_move INSTEAD OF INSERT ON _gs_return_row
-WHEN NEW.graph NOT NULL AND NEW.flipped IS NULL BEGIN
+CREATE TRIGGER _gs_store_row_leave INSTEAD OF INSERT ON _gs_store_row WHEN NEW.flipped IS NULL BEGIN
+  DELETE FROM _gs_edge_rows
+  WHERE source = NEW.source_id AND target = NEW.target_id AND place = NEW.place;
   INSERT INTO _gs_add_row
   VALUES (NEW.graph, NEW.source, NEW.target, NEW.key, NEW.weight, NEW.data, 1);
 END;
@@ -313,9 +323,7 @@ SELECT NULL AS graph_id, NULL AS source_id, NULL AS target_id, NULL AS place,
   NULL AS graph, NULL AS source, NULL AS target, NULL AS key, NULL AS weight, NULL AS data WHERE 0;
 CREATE TRIGGER _gs_replace_row_call INSTEAD OF INSERT ON _gs_replace_row
 WHEN NEW.place NOT NULL BEGIN
-  DELETE FROM _gs_edge_rows
-  WHERE source = NEW.source_id AND target = NEW.target_id AND place = NEW.place;
-  INSERT INTO _gs_return_row VALUES (
+  INSERT INTO _gs_store_row VALUES (
     NEW.graph, NEW.graph_id, NEW.source_id, NEW.target_id, NEW.place, (
       SELECT flipped FROM _gs_named_edges
       WHERE graph = NEW.graph AND source = NEW.source AND target = NEW.target

@@ -106,7 +106,8 @@ _clustered(
     _required("weight", Untyped),
     Column("data", Text),
     # With the graph first, SQLite would expect ten keys in it, and join them by brute force.
-    Index("_gs_edge_rows_by_key", "key", "graph_id", sqlite_where=text("key IS NOT NULL")),
+    # If it left NULL out, SQLite would scan it in place of the table, with a seek for each row.
+    Index("_gs_edge_rows_by_key", "key", "graph_id"),
 )
 _clustered("_gs_edge_data", _key("source"), _key("target"), _required("data", Text))
 Table(
@@ -207,7 +208,7 @@ for _table, _value in (("_gs_tree_edges", "weight"), ("_gs_edge_values", "value"
     )
 
 # Without statistics SQLite expects ten nodes in a graph, and might try every pair of them.
-# These two hints give the best plans with and without ANALYZE; tests/graphs checks them.
+# These hints give the best plans with and without ANALYZE; test_query_plans.py checks them.
 _EDGES = """
 FROM _gs_graphs g
 JOIN _gs_nodes s ON likelihood(s.graph_id = g.id, 0.1)
@@ -215,7 +216,7 @@ JOIN _gs_edges e ON e.source = s.id
 JOIN _gs_nodes t ON t.id = e.target AND likelihood(t.graph_id = g.id, 0.3)"""
 _KEPT_ROWS = """
 FROM _gs_graphs g
-JOIN _gs_edge_rows r ON r.graph_id = +g.id
+JOIN _gs_edge_rows r ON likelihood(+r.graph_id = +g.id, 0.9)
 JOIN _gs_nodes s ON s.id = r.source AND likelihood(s.graph_id = +g.id, 0.1)
 JOIN _gs_nodes t ON t.id = r.target AND likelihood(t.graph_id = +g.id, 0.3)
 JOIN _gs_edges e ON e.source = r.source AND e.target = r.target"""

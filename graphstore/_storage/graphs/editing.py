@@ -18,6 +18,7 @@ from graphstore._storage.graphs.rows import NamedRow, StoredRow
 from graphstore.errors import InvalidValueError
 
 _OF_EDGE = "WHERE source = ? AND target = ?"
+_OF_ROW = f"{_OF_EDGE} AND place = ?"
 _KEEP = """INSERT INTO _gs_edge_rows (source, target, graph_id, revision, place, flipped, key,
            weight, data) VALUES (?, ?, ?, 0, ?, ?, ?, ?, ?)"""
 
@@ -94,8 +95,10 @@ class Editor:
             if weight is not None and len(chosen) > 1 and self.info.merge_rule == "sum":
                 raise _ambiguous(edge, len(chosen))
             new = [_updated(row, weight, changes) if row in chosen else row for row in old]
-            if repr(new) != repr(old):  # As weights, 1 and 1.0 differ.
-                self._rewrite(edge, new)
+            # As weights, 1 and 1.0 differ.
+            if altered := [b for a, b in zip(old, new, strict=True) if repr(a[3:]) != repr(b[3:])]:
+                self._store(edge, altered)
+                self._merge(edge, new)
             found += len(chosen)
         added = (name for name, value in changes.items() if value is not None)
         list_attributes(self._db, self.info.id, added)
@@ -105,7 +108,9 @@ class Editor:
         """Remove the rows that have these ends and this key, and count them."""
         found = 0
         for edge, old, chosen in self._chosen(ends, key):
-            self._rewrite(edge, [row for row in old if row not in chosen])
+            for row in chosen:
+                self._db.rows(f"DELETE FROM _gs_edge_rows {_OF_ROW}", [*edge[:2], row.place])
+            self._merge(edge, [row for row in old if row not in chosen])
             found += len(chosen)
         return found
 
@@ -126,7 +131,9 @@ class Editor:
             self._claim_key(edge, row.key)
             list_attributes(self._db, self.info.id, from_json(row.data))
         self._last_place = max(self._last_place, place)
-        self._rewrite(edge, new, shown)
+        self._db.rows(f"DELETE FROM _gs_edge_rows {_OF_EDGE}", edge[:2])
+        self._store(edge, new)
+        self._merge(edge, new, shown)
 
     def finish(self) -> None:
         db, info = self._db, self.info
@@ -145,25 +152,28 @@ class Editor:
             if chosen := {row for row in old if key in (None, row.key)}:
                 yield edge, old, chosen
 
-    def _rewrite(
-        self, edge: StoredEdge, new: Sequence[StoredRow], shown: str | None = None
-    ) -> None:
-        """Give an edge these rows, and with them its weight. With none, it is removed."""
+    def _store(self, edge: StoredEdge, new: Sequence[StoredRow]) -> None:
+        update = f"UPDATE _gs_edge_rows SET weight = ?, data = ? {_OF_ROW}"
+        for row in new:
+            if not self._db.start(update, [row.weight, row.data, *edge[:2], row.place]).rowcount:
+                self._db.rows(_KEEP, [*edge[:2], self.info.id, *row])
+
+    def _merge(self, edge: StoredEdge, new: Sequence[StoredRow], shown: str | None = None) -> None:
+        """Make an edge what its rows now merge to. With none left, it is removed."""
         db, info, ids = self._db, self.info, edge[:2]
         self._touched.append((edge.source_name, edge.target_name))
         self._tally(edge.weight, -1)
-        for table in ("_gs_edge_rows", "_gs_edge_data"):
-            db.rows(f"DELETE FROM {table} {_OF_EDGE}", ids)
+        db.rows(f"DELETE FROM _gs_edge_data {_OF_EDGE}", ids)
         if not new:
             db.rows(f"DELETE FROM _gs_edges {_OF_EDGE}", ids)
             return
         weight = edge_rows.merged_weight([row.weight for row in new], info.merge_rule)
         self._tally(weight, +1)
-        db.rows(f"UPDATE _gs_edges SET weight = ? {_OF_EDGE}", [weight, *ids])
+        if repr(weight) != repr(edge.weight):
+            db.rows(f"UPDATE _gs_edges SET weight = ? {_OF_EDGE}", [weight, *ids])
         only, *others = new
-        if info.keeps_rows or others or only.flipped or only.key is not None or only.data:
-            for row in new:
-                db.rows(_KEEP, [*ids, info.id, *row])
+        if not (info.keeps_rows or others or only.flipped or only.key is not None or only.data):
+            db.rows(f"DELETE FROM _gs_edge_rows {_OF_EDGE}", ids)  # It says no more than its edge.
         if others:
             shown = as_json(edge_rows.summary([(row.weight, from_json(row.data)) for row in new]))
             registry.note_merging(db, info.id, info.merge_rule)
