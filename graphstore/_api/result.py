@@ -8,7 +8,6 @@ from graphstore._common.html import html_table
 from graphstore._common.messages import Progress, count, no_progress, quoted, require
 from graphstore._common.rows import Row
 from graphstore._common.values import Node
-from graphstore._exporting.tables import result_table
 from graphstore._storage.results.results import COLUMNS
 from graphstore._storage.results.stored_result import StoredResult
 
@@ -79,6 +78,7 @@ class Result:
 
     def to_arrow(self, view: str | None = None) -> Any:
         """The rows as a `pyarrow.Table`."""
+        from graphstore._exporting.tables import result_table
         from graphstore._formats.writers.parquet_writer import as_arrow
 
         with self._stored.db.reading():

@@ -4,10 +4,7 @@ from typing import Annotated
 
 import typer
 
-from graphstore import (
-    __version__,
-    has_kernels,
-)
+from graphstore import __version__, has_kernels
 from graphstore.cli import exporting, loading, reading, routing, running, upkeep, views
 from graphstore.cli.session import reported
 
@@ -40,6 +37,13 @@ for _command in (
 ):
     _settings = {"ignore_unknown_options": _command in _DASHED}
     app.command(context_settings=_settings)(reported(_command))
+
+
+def keep_only(names: list[str]) -> None:
+    """Forget the other commands, if these are some. Typer takes a millisecond to build each."""
+    known = app.registered_commands
+    asked = [command for command in known if getattr(command.callback, "__name__", "") in names]
+    app.registered_commands = asked or known
 
 
 def _version(asked: bool) -> None:

@@ -15,8 +15,9 @@ def main() -> None:
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        from graphstore.cli.app import app
+        from graphstore.cli.app import app, keep_only
 
+        keep_only(sys.argv[1:2])
         app(prog_name="graphstore")
     except KeyboardInterrupt:
         sys.exit(130)
