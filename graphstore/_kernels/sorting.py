@@ -75,3 +75,10 @@ def run_starts(*columns: Array) -> Array:
     for column in columns:
         starts[1:] |= column[1:] != column[:-1]
     return starts
+
+
+def distinct(values: Array) -> Array:
+    """Sorted. `np.unique` is slower, and its first call imports masked arrays."""
+    values = np.sort(values)
+    found: Array = values[run_starts(values)]
+    return found

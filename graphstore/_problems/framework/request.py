@@ -10,7 +10,7 @@ import numpy as np
 from graphstore._common.messages import logger, quoted
 from graphstore._common.values import Node, NodeOrHeader
 from graphstore._kernels.arrays import Array
-from graphstore._kernels.sorting import run_starts
+from graphstore._kernels.sorting import distinct
 from graphstore._problems.framework.options import Option
 from graphstore._storage.format.names import from_json, storable, to_json
 from graphstore._storage.snapshots.node_table import NodeTable
@@ -53,12 +53,12 @@ class Request:
     def numbers(self, nodes: NodeTable) -> NodeNumbers:
         sources, targets, target, pairs = map(self.options.get, NodeNumbers._fields)
         sources, targets = (
-            None if given is None else _distinct(nodes.numbers(*_below_header(nodes, given)))
+            None if given is None else distinct(nodes.numbers(*_below_header(nodes, given)))
             for given in (sources, targets)
         )
         if pairs is not None:
             starts, ends = map(nodes.numbers, _below_header(nodes, *pairs))
-            keys = _distinct(starts.astype(np.int64) << 32 | ends)
+            keys = distinct(starts.astype(np.int64) << 32 | ends)
             pairs = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1).astype(np.int32)
         return NodeNumbers(
             sources, targets, None if target is None else nodes.number(target), pairs
@@ -111,10 +111,3 @@ def _below_header(nodes: NodeTable, *columns: Sequence[Node]) -> tuple[Sequence[
         return columns
     logger.warning("took %s for a header, as it names no node", ", ".join(map(quoted, first)))
     return tuple(column[1:] for column in columns)
-
-
-def _distinct(values: Array) -> Array:
-    """`np.unique` is slower, and its first call imports masked arrays."""
-    values = np.sort(values)
-    distinct: Array = values[run_starts(values)]
-    return distinct

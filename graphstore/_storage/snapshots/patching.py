@@ -7,7 +7,7 @@ import numpy as np
 from graphstore._common.values import Node, precedes, sorted_nodes
 from graphstore._graphs.edge_rows import Ends
 from graphstore._kernels.arrays import Array, Csr, objects, offsets_of
-from graphstore._kernels.sorting import stable_order
+from graphstore._kernels.sorting import distinct, stable_order
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import decoded
 from graphstore._storage.graphs.reader import Reader
@@ -53,7 +53,7 @@ def patched(
         raise CannotPatch
 
     places = edges.find(*known_pairs(nodes, pairs))
-    edges = _without(edges, np.unique(places[places >= 0]))
+    edges = _without(edges, distinct(places[places >= 0]))
     if touched_nodes:
         nodes, numbers = renumbered(nodes, touched_nodes, present)
         edges = _under_new_numbers(edges, numbers, len(nodes))
