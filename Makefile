@@ -39,7 +39,7 @@ sanitize: $(VENV)/installed-test
 	  $(abspath $(BIN))/python -m pytest tests/algorithms tests/kernels tests/routing \
 	  tests/storage/snapshots --numprocesses=auto --maxprocesses=4
 
-# The generated parts of the manual.
+# The generated parts of the manual, and the SQL of a new store.
 docs: $(VENV)/installed-test
 	$(BIN)/python docs/generate.py
 

@@ -11,7 +11,7 @@ import graphstore
 from benchmarks import report
 from benchmarks.inputs import Inputs
 
-SECTIONS = ("loading", "kernels", "commands", "views", "routing", "growth", "classes")
+SECTIONS = ("loading", "kernels", "commands", "views", "routing", "serving", "growth", "classes")
 
 
 def main() -> None:

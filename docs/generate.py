@@ -5,6 +5,7 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
+from graphstore._storage.format import migrate, schema
 from graphstore.cli.app import app
 
 DOCS = Path(__file__).parent
@@ -38,5 +39,6 @@ def pages():
 
 
 if __name__ == "__main__":
+    (migrate.scripts() / "current.sql").write_text(schema.script(), encoding="utf-8")
     for page, text in pages():
         page.write_text(text, encoding="utf-8")

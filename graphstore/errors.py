@@ -14,6 +14,7 @@ __all__ = [
     "EdgeNotFoundError",
     "ExpressionError",
     "FileAccessError",
+    "FollowError",
     "GraphNotFoundError",
     "GraphStoreError",
     "InvalidTypeError",
@@ -34,6 +35,7 @@ __all__ = [
     "ResultNotFoundError",
     "StoreBusyError",
     "TooLargeError",
+    "TransactionLostError",
     "UnknownOptionError",
     "UnsuitableGraphError",
     "UsageError",
@@ -169,6 +171,14 @@ class ClusterError(GraphStoreError, ConnectionError):
 
 class QueryError(GraphStoreError, sqlite3.OperationalError):
     """SQLite refused a statement."""
+
+
+class TransactionLostError(QueryError):
+    """SQLite rolled back the whole transaction, with all that the caller had done in it."""
+
+
+class FollowError(GraphStoreError, ValueError):
+    """A table cannot be followed, or a graph that follows one was to be changed directly."""
 
 
 class NotAStoreError(GraphStoreError, sqlite3.DatabaseError):

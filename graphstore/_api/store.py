@@ -4,7 +4,6 @@ A method that needs NumPy, Arrow or Matplotlib imports its machinery when it is 
 because start-up is much of a command's time.
 """
 
-import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,7 +15,10 @@ from graphstore._common.messages import Progress, no_progress, quoted, require
 from graphstore._common.rows import Rows
 from graphstore._common.values import FilePath, Node, Weight
 from graphstore._routing import functions
-from graphstore._storage.connection.database import DEFAULT_TIMEOUT, Database, Parameters
+from graphstore._storage.connection import origins
+from graphstore._storage.connection.channel import Parameters
+from graphstore._storage.connection.database import DEFAULT_TIMEOUT, Database
+from graphstore._storage.following import following
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.queries import query
@@ -30,6 +32,8 @@ from graphstore._storage.views.named import GraphRef
 from graphstore.errors import NotAStoreError, UsageError
 
 if TYPE_CHECKING:
+    from sqlalchemy import URL
+
     from graphstore._routing.router import Router
     from graphstore._routing.summary import IndexSummary
 
@@ -40,12 +44,14 @@ _Nodes = Iterable[Node] | FilePath
 class GraphStore:
     """Named graphs and their results, in one SQLite file that may hold other tables too.
 
-    Threads may share a store; they take turns with it. Long work takes `progress=`, a function
-    that is called with the name of a stage, the work done in it, and its total work or None.
+    Threads may share a store. Long work takes `progress=`, a function that is called with the
+    name of a stage, the work done in it, and its total work or None.
 
-    :param path: The file, or `":memory:"` for a scratch store.
+    :param path: The file, an `sqlite:///` URL, SQLAlchemy's `Engine`, or `":memory:"` for a scratch
+        store. Or else a connection to borrow: an `sqlite3.Connection`, or SQLAlchemy's `Connection`
+        or `Session`. A write then joins or begins its transaction, and you commit it.
     :param read_only: Refuse every change.
-    :param timeout: How many seconds a writer waits for another.
+    :param timeout: How many seconds a writer waits for another. A borrowed connection has its own.
     :param create: With False, neither a file nor a table is made before the first graph is.
 
     >>> with GraphStore(":memory:") as store:
@@ -59,26 +65,23 @@ class GraphStore:
 
     def __init__(
         self,
-        path: FilePath,
+        path: "FilePath | URL | functions.Registrable",
         *,
         read_only: bool = False,
         timeout: float = DEFAULT_TIMEOUT,
         create: bool = True,
     ) -> None:
-        if not os.fspath(path):
-            raise UsageError("the store needs the name of a file")
-        file = None if path == ":memory:" else path
-        self._file = Database(file, read_only=read_only, timeout=timeout)
-        self._functions = functions.for_store(self._file)
+        self._file = db = origins.database_for(path, read_only, timeout)
+        self._functions = functions.for_store(db)
+        self._create, self._has_store = create, False
+        if db.is_borrowed and not origins.is_engine(path):
+            return  # It is left alone until the first call.
         try:
-            self._has_store = self._file.open_store()
+            self._has_store = db.open_store(create)
             if read_only:
-                self._file.require_file()
-            elif (
-                create and not self._has_store and not (self._file.read_only and self._file.exists)
-            ):
-                with self._file.writing():
-                    pass
+                db.require_file()
+            elif create and not (self._has_store or db.exists):
+                db.require_writable()
         except BaseException:
             self._file.close()
             raise
@@ -93,7 +96,7 @@ class GraphStore:
         return f"<GraphStore {self._file.label}>"
 
     def close(self) -> None:
-        """Close the file. Its graphs, results and routers stop working."""
+        """Close the file, but never what was borrowed. Its graphs, results and routers stop."""
         self._file.close()
 
     def graphs(self) -> list[SQLiteGraph]:
@@ -103,7 +106,7 @@ class GraphStore:
 
     def graph(self, name: str) -> SQLiteGraph:
         """A stored graph, or a named view. Raises `GraphNotFoundError`."""
-        return stored_graph(GraphRef(name).open(self._db))
+        return stored_graph(GraphRef(name).find(self._db))
 
     def create_graph(
         self, name: str, directed: bool = False, *, replace: bool = False
@@ -113,6 +116,7 @@ class GraphStore:
         registry.check_name(name, "graph")
         with db.writing():
             if replace and (old := registry.find(db, name)):
+                registry.refuse_followed(old)
                 removal.clear(db, old, bool(directed))
                 registry.record(db, old.id, registry.Change())
             else:
@@ -130,6 +134,8 @@ class GraphStore:
         append: bool = False,
         dry_run: bool = False,
         query: str | None = None,
+        table: str | None = None,
+        follow: bool = False,
         source_col: _Column | None = None,
         target_col: _Column | None = None,
         weight_col: _Column | None = None,
@@ -164,6 +170,8 @@ class GraphStore:
         :param append: Add to the graph if it exists.
         :param dry_run: Store nothing, and return a scratch graph.
         :param query: SQL that reads the edges from this database, in place of `edges`.
+        :param table: A table of this database that holds the edges, in place of `edges`.
+        :param follow: Keep the graph in step with that table, whoever changes it.
         :param source_col: The column of each edge's first node.
         :param target_col: The column of each edge's second node.
         :param weight_col: The column of the weights.
@@ -188,8 +196,20 @@ class GraphStore:
         """
         from graphstore._loading.load import load
         from graphstore._loading.options import LoadOptions
+        from graphstore._loading.tables import load_table
 
-        return load(self._file, name, edges, LoadOptions.among(locals()), progress)
+        options = LoadOptions.among(locals())
+        if table is not None and edges is None:
+            return load_table(self._file, name, table, follow, options, progress)
+        if table is not None or follow:
+            raise UsageError("`follow=True` needs `table=`, and that takes the place of files")
+        return load(self._file, name, edges, options, progress)
+
+    def unfollow(self, graph: str | SQLiteGraph) -> None:
+        """Remove the triggers by which a graph follows a table. The graph keeps its rows."""
+        name = graph if isinstance(graph, str) else graph.name
+        with self._db.writing():
+            following.unfollow(self._db, registry.named(self._db, name))
 
     @checks_keywords
     def generate(
@@ -252,7 +272,7 @@ class GraphStore:
         """
         db = self._db
         with db.writing():
-            graph = GraphRef(name).open(db)
+            graph = GraphRef(name).find(db)
             if graph.found.name == name:
                 return removal.drop(db, graph.found)
             named.drop(db, name)
@@ -421,6 +441,7 @@ class GraphStore:
         from graphstore._runs.storing import refreshed
 
         db = self._db
+        following.keep_in_step(db)
         chosen = results.everything(db) if name is None else [results.named(db, name)]
         return [Result(refreshed(db, info, progress)) for info in chosen if info.stale]
 
@@ -457,7 +478,8 @@ class GraphStore:
             with self.cursor(statement, parameters, write=write) as cursor:
                 return Rows([column[0] for column in cursor.description or ()], cursor)
 
-        return self._file.retrying(read)
+        with self._file.turn(first=query.needs_first_connection(self._file, statement, write)):
+            return self._file.retrying(read)
 
     @contextmanager
     def cursor(
@@ -467,7 +489,10 @@ class GraphStore:
 
         The block may use the store freely. The rows stay those that the query began with.
         """
-        with query.run(self._file, statement, parameters, write) as cursor:
+        db = self._file
+        if "gs_" in statement.lower():
+            self._prepare_for(statement)
+        with query.run(db, statement, parameters, write) as cursor:
             yield cursor
 
     @checks_keywords
@@ -547,12 +572,19 @@ class GraphStore:
         plot(self._db, self._reference(graph), subject, file, title, replace)
 
     def check(self, *, repair: bool = False, progress: Progress = no_progress) -> list[str]:
-        """A sentence for each fault in the file. `repair` first rebuilds every cache."""
-        from graphstore._storage.upkeep import cache_checks, checks
+        """A sentence for each fault in the file.
 
+        :param repair: First read each followed table again, and rebuild every cache.
+        """
+        from graphstore._routing import shared
+        from graphstore._storage.upkeep import checks
+
+        following.keep_in_step(self._db)
         if repair:
-            cache_checks.rebuild(self._db)
-        return checks.problems(self._db, progress)
+            checks.repair(self._db)
+        if problems := checks.problems(self._db, progress):
+            shared.forget_all()  # So the next router meets a damaged cache, and rebuilds it.
+        return problems
 
     def backup(
         self, file: FilePath, *, replace: bool = False, progress: Progress = no_progress
@@ -568,14 +600,25 @@ class GraphStore:
     def _db(self) -> Database:
         """The database, once it is known to hold a store."""
         db = self._file
-        if not self._has_store:
-            db.require_file()
-            self._has_store = db.open_store()
+        if not self._has_store or db.is_borrowed:  # The caller may have rolled it back.
+            with db.turn():
+                db.require_file()
+                self._has_store = db.open_store(self._create and db.is_borrowed)
         if not self._has_store:
             raise NotAStoreError(
                 f"{db.label} holds no graphs; `store.load()` and `store.generate()` make one"
             )
         return db
+
+    def _prepare_for(self, statement: str) -> None:
+        """Make sure that SQL which names our views or functions finds them, and up to date."""
+        db = self._file
+        if db.is_borrowed:
+            with db.turn():
+                self._has_store = db.open_store(self._create)
+                functions.provide(db.connection)
+        if (self._has_store or db.open_store()) and query.names_a_view(statement):
+            following.require_in_step(db)
 
     def _reference(
         self, graph: object, remedy: str = "store.load(name, graph) stores it"
@@ -585,7 +628,9 @@ class GraphStore:
         if isinstance(graph, SQLiteGraph):
             reader = reader_of(graph)
             db = reader.db
-            if db is self._file or (db.path is not None and db.path == self._file.path):
+            if db is self._file or (
+                not (db.is_scratch or self._file.is_scratch) and db.file() == self._file.file()
+            ):
                 registry.current(self._db, reader.found)  # Another graph may have its name by now.
                 return named.reference_to(reader)
         raise UsageError(f"{quoted(graph)} is not in this store; {remedy}")

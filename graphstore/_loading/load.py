@@ -13,7 +13,6 @@ from graphstore._loading.reading import InputReader
 from graphstore._loading.staged_graph import StagedGraph
 from graphstore._storage.bulk.spool import Spool
 from graphstore._storage.connection.database import Database
-from graphstore._storage.format import migrate
 from graphstore._storage.graphs import registry, rows, scans
 from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.graphs.registry import GraphInfo
@@ -27,7 +26,7 @@ def load(
 ) -> SQLiteGraph:
     options = _for_a_copy(given, options)
     edge_inputs = _edge_inputs(given, options)
-    extended = _extended_graph(db, name, options)
+    extended = _extended_graph(db, name, options, bool(edge_inputs))
     summary = LoadSummary(name, dry_run=options.dry_run)
     with Spool() as spool:
         reader = InputReader(options, *_stored_types(db, extended), summary, spool, progress)
@@ -70,13 +69,15 @@ def _for_a_copy(given: object, options: LoadOptions) -> LoadOptions:
     return replace(options, key_col=key_col, duplicates=options.duplicates or info.rule)
 
 
-def _stored_types(db: Database, extended: GraphInfo | None) -> tuple[str | None, str | None]:
+def _stored_types(
+    db: Database, extended: GraphInfo | None
+) -> tuple[str | None, str | None, str | None]:
     """What the names and the keys of an append must be like."""
     if extended is None:
-        return None, None
+        return None, None, None
     follows: dict[str | None, str] = {"integer": "stored int", "text": "text"}
     key_type = extended.key_name and rows.key_type(db, extended)
-    return follows.get(scans.name_type(db, extended.id)), follows.get(key_type)
+    return follows.get(scans.name_type(db, extended.id)), follows.get(key_type), extended.key_name
 
 
 def _edge_inputs(given: object, options: LoadOptions) -> Sequence[object]:
@@ -86,24 +87,28 @@ def _edge_inputs(given: object, options: LoadOptions) -> Sequence[object]:
         return [inputs.Query(options.query)]
     if given is None and options.nodes is None:
         raise UsageError(
-            "there is nothing to load: give edges, a file (- is standard input) or `query=`"
+            "there is nothing to load: give edges, a file (- is standard input), "
+            "`table=` or `query=`"
         )
     return [] if given is None else inputs.several(given)
 
 
-def _extended_graph(db: Database, name: str, options: LoadOptions) -> GraphInfo | None:
+def _extended_graph(
+    db: Database, name: str, options: LoadOptions, has_edges: bool
+) -> GraphInfo | None:
     """The graph that is appended to. What would fail at the end fails here, before any reading."""
     registry.check_name(name, "graph")
     if not options.dry_run:
         db.require_writable()
     if db.version() is None:
-        migrate.import_in_background()
         return None
     db.open_store()
     registry.refuse_view(db, name)
     existing = registry.find(db, name)
     if existing and not (options.append or options.replace or options.dry_run):
         raise registry.name_taken(name)
+    if existing and not options.dry_run and (options.replace or has_edges):
+        registry.refuse_followed(existing)
     if existing and options.append and options.directed not in (None, existing.directed):
         raise LoadError(
             f"graph {quoted(name)} is {'directed' if existing.directed else 'undirected'}, "
@@ -155,6 +160,8 @@ def _graph_to_fill(db: Database, summary: LoadSummary, options: LoadOptions) -> 
     info = registry.find(db, summary.graph)
     if info is None or not (options.replace or options.append):
         return registry.create(db, summary.graph, summary.directed)
+    if options.replace or summary.rows:
+        registry.refuse_followed(info)
     if options.replace:
         removal.clear(db, info, summary.directed)
     elif info.directed != summary.directed:

@@ -73,6 +73,11 @@ class EdgeMerger:
         if old is not None:
             stored, is_kept = writer.rows.stored(old)
             if rule != graph_rule:
+                if is_kept.any():
+                    self.summary.add_note(
+                        f"the graph merges by {graph_rule} and this append by {rule}, so each edge "
+                        f"that came again is one row now; `duplicates='{graph_rule}'` keeps all"
+                    )
                 first = run_starts(*stored[:2])
                 stored = _collapsed(
                     stored, first, old.weights, np.ones(first.sum(), bool), graph_rule

@@ -1,7 +1,7 @@
 """The first pass of a load: every row is checked and staged, and nothing is written."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -35,11 +35,12 @@ _PYTHON_OBJECTS = ("edges", "graph", "networkx")
 
 @dataclass
 class InputReader:
-    """The stored types are those of the names and the keys in the graph that is appended to."""
+    """What is `stored` describes the names and the keys of the graph that is appended to."""
 
     options: LoadOptions
     stored_type: str | None
     stored_key_type: str | None
+    stored_key_name: str | None
     summary: LoadSummary
     spool: Spool
     progress: Progress
@@ -64,7 +65,7 @@ class InputReader:
         table, before = given.table, self.summary.rows
         self.inputs.append((given.name, given.label, table.unit))
         self.doubtful_header |= table.doubtful_header and len(self.inputs) == 1
-        chosen = columns.choose(table, given.label, self.options)
+        chosen = columns.choose(table, given.label, self._with_known_key(given))
         if chosen.weight is None and not self.options.unweighted:
             self.lacks_weights = True
         names = self._name_reader(given)
@@ -115,6 +116,16 @@ class InputReader:
         self.summary.passed_over += given.table.passed_over
         for note in given.table.notes:
             self.summary.add_note(f"{given.label}: {note}")
+
+    def _with_known_key(self, given: Input) -> LoadOptions:
+        """An append finds the keys in the column that the graph's came from."""
+        name = self.stored_key_name
+        if self.options.key_col is not None or name is None:
+            return self.options
+        if name.casefold() in map(str.casefold, given.table.columns):
+            return replace(self.options, key_col=name)
+        given.table.note("its rows get no keys, as the graph's have; `key_col=` names them")
+        return self.options
 
     def _name_reader(self, given: Input) -> NameReader:
         follows = None if given.table.format in _PYTHON_OBJECTS else self.stored_type

@@ -7,25 +7,35 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from itertools import product
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from graphstore._common.messages import logger
 from graphstore._common.values import Node, NodeText, SqlValue
+from graphstore._storage.connection import failures, origins
 from graphstore._storage.connection.database import Database
+from graphstore._storage.connection.pools import OwnPool
 from graphstore._storage.format.names import decoded, to_json
 from graphstore.errors import NodeNotFoundError, NotAStoreError
 
 if TYPE_CHECKING:
+    from sqlalchemy import Connection, Engine
+    from sqlalchemy.orm import Session, scoped_session
+
     from graphstore._routing.router import Router
+
+    Registrable: TypeAlias = (
+        sqlite3.Connection | Engine | Connection | Session | scoped_session[Any]
+    )
 
 T = TypeVar("T")
 
 
 class Functions:
-    """The functions of one connection. `last_error` is what the latest failed call raised."""
+    """The functions of a store or a connection. `last_error` is what the last failure raised."""
 
-    def __init__(self, db: Database, logs_errors: bool = False) -> None:
-        self._db, self._logs_errors = db, logs_errors
+    def __init__(self, db: Database, report: Callable[[BaseException], None] | None = None) -> None:
+        self._db, self._report = db, report
         self._routers: dict[str, Router] = {}
         self.last_error: BaseException | None = None
 
@@ -37,21 +47,21 @@ class Functions:
         return None if path is None else json.dumps(to_json(path), separators=(",", ":"))
 
     def call(self, name: str, *arguments: SqlValue) -> SqlValue:
-        """What SQLite calls. The driver hides a function's error, so it is kept."""
-        if None in arguments:
+        """What SQLite calls. A fourth argument is the answer for a node that the graph lacks."""
+        if None in arguments[:3]:
             return None
-        caller = self._db.connection
-        text_factory, caller.text_factory = caller.text_factory, str
         try:
-            answer: SqlValue = getattr(self, name)(*arguments)
+            with self._db.turn():
+                answer: SqlValue = getattr(self, name)(*arguments[:3])
             return answer
         except BaseException as error:
-            self.last_error = self._db.function_error = _without_frames(error)
-            if self._logs_errors:
-                logger.error("%s", str(error))
+            if isinstance(error, NodeNotFoundError) and len(arguments) == 4:
+                return arguments[3]
+            self.last_error = _without_frames(error)
+            failures.keep_function_error(self.last_error)
+            if self._report is not None:
+                self._report(self.last_error)
             raise
-        finally:
-            caller.text_factory = text_factory
 
     def _router(self, graph: str) -> "Router":
         if graph not in self._routers:
@@ -88,24 +98,84 @@ def _without_frames(error: BaseException) -> BaseException:
 
 
 def _install(connection: sqlite3.Connection, functions: Functions) -> None:
-    for name in ("distance", "path"):
-        connection.create_function(f"gs_{name}", 3, partial(Functions.call, functions, name))
+    for name, count in product(("distance", "path"), (3, 4)):
+        connection.create_function(f"gs_{name}", count, partial(Functions.call, functions, name))
+
+
+def _log(error: BaseException) -> None:
+    logger.error("%s", str(error))
+
+
+def _lend_to(connection: sqlite3.Connection, report: Callable[[BaseException], None]) -> Functions:
+    functions = Functions(Database.borrow(origins.lender_while_calling(connection)), report)
+    _install(connection, functions)
+    return functions
 
 
 def for_store(db: Database) -> Functions:
-    """Give each connection of `db` the functions, for as long as the returned object lives."""
+    """Give each connection that `db` opens the functions, for as long as the result lives."""
     functions = Functions(db)
-    weak = weakref.proxy(functions)  # The collector cannot see a cycle that runs through SQLite.
-    db.on_connect = lambda connection: _install(connection, weak)
+    if isinstance(db.pool, OwnPool):
+        weak = weakref.proxy(functions)  # The collector cannot see a cycle through SQLite.
+        db.pool.on_connect.append(partial(_install, functions=weak))
     return functions
 
 
-def register(connection: sqlite3.Connection) -> Functions:
+def _are_on(connection: sqlite3.Connection) -> bool:
+    with suppress(sqlite3.OperationalError):
+        return bool(sqlite3.Cursor(connection).execute("SELECT gs_path(NULL, 0, 0, 0)").fetchall())
+    return False
+
+
+def provide(connection: sqlite3.Connection) -> None:
+    """Give a borrowed connection the functions, unless it has them."""
+    if not _are_on(connection):
+        _lend_to(connection, _log)
+
+
+class EngineFunctions:
+    """The functions of all the connections of an engine, with the `last_error` of any."""
+
+    def __init__(self, engine: Any) -> None:
+        from sqlalchemy import event
+
+        self.last_error: BaseException | None = None
+        event.listen(engine, "checkout", self._equip)  # It meets those that are open already, too.
+        event.listen(engine, "handle_error", self._explain)
+
+    def _equip(self, connection: sqlite3.Connection, record: Any, _: object) -> None:
+        if record.info.get(__name__) is not self:
+            with suppress(sqlite3.OperationalError):  # It has the functions, and is using them.
+                _lend_to(connection, self._note)
+                record.info[__name__] = self
+
+    def _note(self, error: BaseException) -> None:
+        self.last_error = error
+        _log(error)
+
+    def _explain(self, context: Any) -> None:
+        is_ours = "user-defined" in str(context.original_exception)
+        if is_ours and context.sqlalchemy_exception and (cause := failures.take_function_error()):
+            context.sqlalchemy_exception.add_detail(str(cause))
+
+
+_of_engines: weakref.WeakKeyDictionary[object, EngineFunctions] = weakref.WeakKeyDictionary()
+
+
+def register(connection: "Registrable") -> Functions | EngineFunctions:
     """Add `gs_distance` and `gs_path` to your own connection to a store.
 
     Python's `sqlite3` reports every failure of a function in the same words. The cause is logged,
-    and kept as `last_error` on the object returned.
+    and kept as `last_error` on the object returned. SQLAlchemy's errors include it.
+
+    :param connection: An `sqlite3.Connection`; or SQLAlchemy's `Engine`, for every connection of
+        its pool. A `Connection` or a `Session` stands for its engine.
     """
-    functions = Functions(Database.borrow(connection), logs_errors=True)
-    _install(connection, functions)
-    return functions
+    if isinstance(connection, sqlite3.Connection):
+        return _lend_to(connection, _log)
+    engine = origins.engine_of(connection)
+    if engine not in _of_engines:
+        _of_engines[engine] = EngineFunctions(engine)
+    if (held := origins.connection_in_use(connection)) is not None:
+        provide(held)
+    return _of_engines[engine]

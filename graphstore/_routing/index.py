@@ -1,7 +1,7 @@
 """Building a graph's routing index, and finding the one that is current."""
 
 import time
-from contextlib import suppress
+from functools import partial
 
 from graphstore import _kernels as kernels
 from graphstore import errors
@@ -33,8 +33,9 @@ def build(db: Database, graph: GraphRef, progress: Progress) -> IndexSummary:
     if not snapshot.suits_routing:
         raise errors.WeightOverflowError("these weights are too large for a routing index")
     hierarchy = _built(snapshot, progress)
-    _store(snapshot, hierarchy)
-    snapshots.save_if_easy(snapshot)
+    with db.writing():
+        snapshots.save_if_current(snapshot)
+        _store(snapshot, hierarchy)
     seconds = time.perf_counter() - started
     return IndexSummary(
         reader.name, snapshot.info.nodes, hierarchy.core, hierarchy.shortcuts, seconds
@@ -63,11 +64,8 @@ def current(snapshot: Snapshot) -> Hierarchy | None:
 def save_if_easy(snapshot: Snapshot) -> None:
     """Store the snapshot and the index, if they were rebuilt, unless that would mean waiting."""
     snapshots.save_if_easy(snapshot)
-    db = snapshot.reader.db
-    with db.lock:
-        if snapshot.unsaved_index is not None and not db.busy_here:
-            with suppress(errors.GraphStoreError), db.impatient():
-                _store(snapshot, snapshot.unsaved_index)
+    if snapshot.unsaved_index is not None:
+        snapshot.reader.db.write_if_easy(partial(_store, snapshot, snapshot.unsaved_index))
 
 
 def _built(snapshot: Snapshot, progress: Progress) -> Hierarchy:

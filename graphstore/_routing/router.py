@@ -2,23 +2,20 @@
 
 from collections.abc import Iterable
 from contextlib import nullcontext
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from graphstore import _kernels as kernels
 from graphstore._common.messages import count, quoted
 from graphstore._common.threads import checked_workers, map_in_threads
 from graphstore._common.values import Node, Weight
-from graphstore._kernels.arrays import Array, Distances
-from graphstore._kernels.hierarchy import Hierarchy
-from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
-from graphstore._routing import index
-from graphstore._routing.searches import AnySearch, translating_kernel_errors
+from graphstore._kernels.arrays import Array
+from graphstore._kernels.pairs import trees_are_faster
+from graphstore._routing.searches import translating_kernel_errors
+from graphstore._routing.shared import Revision, revision_of
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.graphs import registry
-from graphstore._storage.snapshots import snapshots
 from graphstore._storage.views.named import GraphRef
 from graphstore.errors import UsageError
 
@@ -32,37 +29,11 @@ class Step(NamedTuple):
     distance: Weight
 
 
-class _Revision:
-    """All that answers queries on one state of the graph."""
-
-    def __init__(self, db: Database, graph: GraphRef) -> None:
-        with db.reading():
-            self.snapshot = snapshots.read(graph.open(db))
-            self.hierarchy = index.current(self.snapshot)
-        self.nodes, self.info = self.snapshot.nodes, self.snapshot.info
-        self.both_ends = self.snapshot.suits_routing
-        if not kernels.available():
-            kernels.say_once_why_slow()
-
-    @cached_property
-    def search(self) -> FromBothEnds | FromTheSource:
-        if not self.both_ends:
-            return self.trees
-        return FromBothEnds(self.hierarchy or Hierarchy.flat(self.snapshot.arrays))
-
-    @cached_property
-    def trees(self) -> FromTheSource:
-        return FromTheSource(AnySearch(self.snapshot), bool(self.snapshot.info.negative))
-
-    def path(self, source: Node, target: Node) -> Distances:
-        with translating_kernel_errors(self.nodes):
-            return self.search.path(self.nodes.number(source), self.nodes.number(target))
-
-
 class Router:
     """Shortest paths between pairs of nodes. `GraphStore.router` makes one.
 
-    It holds the graph's arrays, and its routing index if that is current. Every call first checks
+    It holds the graph's arrays, and its routing index if that is current. All routers in the
+    process share these, so a new one is cheap. Every call first checks
     that the graph has not changed, in any process. Threads may share a router.
     """
 
@@ -107,7 +78,7 @@ class Router:
         rows = revision.path(source, target)
         if not len(rows.targets):
             return None
-        tails, heads, graph = rows.targets[:-1], rows.targets[1:], revision.snapshot.arrays
+        tails, heads, graph = rows.targets[:-1], rows.targets[1:], revision.arrays
         stored = (tails, heads) if graph.directed else np.sort([tails, heads], axis=0)
         weights = graph.edges.weights[graph.edges.find(*stored)].tolist()
         ends = revision.nodes.nodes(tails), revision.nodes.nodes(heads)
@@ -142,14 +113,13 @@ class Router:
                 answers[batch[found]] = distances[found]
         return list(answers.tolist())
 
-    def _current(self) -> _Revision:
+    def _current(self) -> Revision:
         revision = self._revision
+        if revision.info.followed_table is not None:
+            following.require_in_step(self._db, revision.info)
         if registry.stamp_of(self._db, revision.info.name) != revision.info.stamp:
             revision = self._revision = self._read()
         return revision
 
-    def _read(self) -> _Revision:
-        revision = self._db.retrying(_Revision, self._db, self._graph)
-        if self._may_write:
-            index.save_if_easy(revision.snapshot)
-        return revision
+    def _read(self) -> Revision:
+        return self._db.retrying(revision_of, self._db, self._graph, self._may_write)

@@ -13,7 +13,7 @@ from graphstore._common.values import Node, Weight, overflow_error
 from graphstore._kernels import paths
 from graphstore._kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, objects, tree_rows
 from graphstore._storage.snapshots.node_table import NodeTable
-from graphstore._storage.snapshots.snapshots import Snapshot
+from graphstore._storage.snapshots.snapshots import Snapshot, as_graph
 from graphstore.algorithms._bipartite import not_bipartite
 from graphstore.algorithms._dag import not_acyclic
 from graphstore.algorithms._weights import negative_cycle
@@ -72,7 +72,8 @@ class AnySearch:
     """Right for any snapshot: by a kernel where one can answer, and otherwise by a class."""
 
     def __init__(self, snapshot: Snapshot, by_hops: bool = False) -> None:
-        self._snapshot, self._compiled = snapshot, snapshot.suits_kernels
+        self._nodes, self._arrays = snapshot.nodes, snapshot.arrays
+        self._floats, self._compiled = bool(snapshot.info.floats), snapshot.suits_kernels
         self._ways: tuple[Callable[[ArrayGraph], paths.TreeSearch], type]
         if by_hops:
             self._ways = paths.BreadthFirstKernel, algorithms.BFS
@@ -93,12 +94,12 @@ class AnySearch:
 
     @cached_property
     def _kernel(self) -> paths.TreeSearch:
-        return self._ways[0](self._snapshot.arrays)
+        return self._ways[0](self._arrays)
 
     @cached_property
     def _class(self) -> ClassSearch:
-        snapshot, floats = self._snapshot, bool(self._snapshot.info.floats)
-        return ClassSearch(self._ways[1], snapshot.as_graph(), snapshot.nodes, floats)
+        graph = as_graph(self._nodes, self._arrays)
+        return ClassSearch(self._ways[1], graph, self._nodes, self._floats)
 
 
 @contextmanager

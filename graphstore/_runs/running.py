@@ -19,6 +19,7 @@ from graphstore._routing import index
 from graphstore._routing.searches import translating_kernel_errors
 from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.results.result_writer import ResultHeading, ResultRows
 from graphstore._storage.views.named import GraphRef, definition_of
 from graphstore.errors import MissingDependencyError, UsageError
@@ -92,6 +93,7 @@ def solve(
     problem = catalogue.problem_of(request.name)
     with db.reading():
         job = Job(graph.open(db), request, execution)
+        following.mention_left_out(db, job.info)
         algorithm = problem.algorithm_for(job)
         compiled = not by_class and _uses_kernel(job, algorithm)
         solver = problem.solver(job, algorithm)

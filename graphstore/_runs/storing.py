@@ -38,6 +38,7 @@ def store(solution: Solution, name: str | None, replace: bool) -> StoredResult:
             results.delete(db, old)
         results.refuse_taken(db, name)
         stored = _write(db, name, solution)
+        solution.job.save_snapshot()
     if stored.stale:
         logger.warning("graph %s changed during the run, so the result is stale", quoted(info.name))
     return StoredResult(db, stored, origin=db)

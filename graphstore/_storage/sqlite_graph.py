@@ -13,6 +13,7 @@ from graphstore._graphs.conversion import sparse_array
 from graphstore._graphs.edge_rows import Ends, no_such_row
 from graphstore._graphs.load_summary import LoadSummary
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.format.names import decoded
 from graphstore._storage.graphs import copying, registry, rows
 from graphstore._storage.graphs.editing import Editor, editing
@@ -51,12 +52,20 @@ class SQLiteGraph(GraphBase):
             self._attach(GraphReader(db, registry.create(db, "scratch", directed)))
 
     def _attach(self, reader: Reader, counted: GraphInfo | None = None) -> None:
-        self._reader, self._db, self._counted = reader, reader.db, counted
+        self._unchecked, self._db, self._counted = reader, reader.db, counted
+
+    @property
+    def _reader(self) -> Reader:
+        """A table that was rebuilt is read again before its graph answers."""
+        reader = self._unchecked
+        if reader.found.followed_table is not None:
+            following.require_in_step(self._db, reader.found)
+        return reader
 
     @property
     def name(self) -> str:
         """Its name in its store. A view that has none gives its graph's."""
-        return self._reader.name
+        return self._unchecked.name
 
     @property
     def revision(self) -> int:
@@ -64,9 +73,14 @@ class SQLiteGraph(GraphBase):
         return self._reader.info().revision
 
     @property
+    def followed_table(self) -> str | None:
+        """The table that the graph follows, if any."""
+        return self._unchecked.info().followed_table
+
+    @property
     def definition(self) -> dict[str, Any] | None:
         """The keywords that made a view, with the view below it under `of`. A graph has None."""
-        definition = named.definition_of(self._reader)
+        definition = named.definition_of(self._unchecked)
         return None if definition is None else from_json(definition.text)
 
     @checks_keywords
@@ -176,6 +190,9 @@ class SQLiteGraph(GraphBase):
                 for source, target, weight, data, *_ in self._reader.scan_edges(with_data=True):
                     attributes = graph.edges[decoded(source), decoded(target)]
                     attributes.update(from_json(data), weight=weight)
+        if info.weight_name is not None:
+            for *_, attributes in graph.edges(data=True):
+                attributes.setdefault(info.weight_name, attributes["weight"])
         return graph
 
     def to_scipy(self) -> Any:
@@ -199,7 +216,7 @@ class SQLiteGraph(GraphBase):
     def _title(self) -> str:
         if isinstance(self._reader, ViewReader):
             return f"SQLiteGraph, {self._reader.title}"
-        return "SQLiteGraph" if self._db.path is None else f"SQLiteGraph {quoted(self.name)}"
+        return "SQLiteGraph" if self._db.is_scratch else f"SQLiteGraph {quoted(self.name)}"
 
     def _counts(self) -> GraphInfo:
         """A view's edges are counted once for each revision of its graph."""

@@ -30,6 +30,7 @@ for _command in (
     exporting.export,
     exporting.plot,
     loading.generate,
+    loading.unfollow,
     upkeep.drop,
     upkeep.check,
     upkeep.backup,

@@ -6,7 +6,7 @@ from typing import Annotated
 from graphstore import SQLiteGraph
 from graphstore.cli import options as shared
 from graphstore.cli.options import Format, argument, flag, number, option
-from graphstore.cli.printing import print_outcome
+from graphstore.cli.printing import print_outcome, say
 from graphstore.cli.session import opened, progress_bar
 from graphstore.cli.wording import counted, for_the_shell
 from graphstore.errors import UsageError
@@ -29,6 +29,8 @@ def load(
     append: Annotated[bool, flag("--append", "Add to the graph if it exists.")] = False,
     dry_run: Annotated[bool, flag("--dry-run", "Show what is understood; store nothing.")] = False,
     query: Annotated[_Text, option("--query", "SQL", "Read edges from DB itself.")] = None,
+    table: Annotated[_Text, option("--table", "TABLE", "Read edges from a table of DB.")] = None,
+    follow: Annotated[bool, flag("--follow", "Keep the graph in step with that table.")] = False,
     source_col: Annotated[
         _Text, option("--source-col", "COL", "A name, or a number from 1.")
     ] = None,
@@ -116,6 +118,22 @@ def remove(
             _row_of(left) | {"removed": removed},
             format,
         )
+
+
+def unfollow(
+    db: shared.Db, graph: shared.GraphName, timeout: shared.Timeout = shared.TIMEOUT
+) -> None:
+    """Stop following a table.
+
+    The triggers are removed. The graph keeps its rows, and can be changed directly again.
+
+    \b
+    Example:
+      graphstore unfollow shop.db roads
+    """
+    with opened(db, timeout) as store:
+        store.unfollow(graph)
+    say(f"Graph {graph!r} follows no table now")
 
 
 def generate(

@@ -1,7 +1,6 @@
 """The arguments and options that several commands share."""
 
 import re
-from collections.abc import Iterable
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -41,12 +40,8 @@ def number(text: str, name: str) -> int | float:
         raise UsageError(f"{name} takes a number, not {text!r}") from None
 
 
-def parameter_values(given: Iterable[str]) -> dict[str, object]:
-    """Each NAME=VALUE. A plain number is a number, unless it is in 'quotes'."""
-    return dict(map(_parameter, given))
-
-
-def _parameter(given: str) -> tuple[str, object]:
+def parameter(given: str) -> tuple[str, object]:
+    """NAME=VALUE. A plain number is a number, unless it is in 'quotes'."""
     name, equals, text = given.partition("=")
     if not (name and equals):
         raise UsageError(f"-p takes NAME=VALUE, not {given!r}")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from graphstore import Result
 from graphstore.cli import options as shared
-from graphstore.cli.options import Format, argument, flag, option, parameter_values
+from graphstore.cli.options import Format, argument, flag, option, parameter
 from graphstore.cli.printing import print_rows
 from graphstore.cli.session import opened, tell
 
@@ -32,7 +32,7 @@ def sql(
     Example:
       graphstore sql city.db "SELECT * FROM gs_distances WHERE target = :node" -p node=99
     """
-    values = parameter_values(parameters or ())
+    values = dict(map(parameter, parameters or ()))
     with opened(db, timeout) as store:
         if write:  # Its rows are printed once it has committed.
             rows = store.sql(query, values, write=True)

@@ -1,6 +1,5 @@
 """The commands that look after the file."""
 
-import os
 from typing import Annotated
 
 import typer
@@ -93,4 +92,7 @@ def vacuum(db: shared.Db, timeout: shared.Timeout = shared.TIMEOUT) -> None:
     with opened(db, timeout) as store, progress_bar() as progress:
         progress("Rewriting", 0, None)
         store.vacuum()
-    say(f"{db!r} now takes {os.path.getsize(db) / 1e6:,.1f} MB")
+        ((size,),) = store.sql(
+            "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        )
+    say(f"{db!r} now takes {size / 1e6:,.1f} MB")

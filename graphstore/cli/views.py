@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from graphstore import GraphStore, NodeText, SQLiteGraph
 from graphstore.cli import options as shared
-from graphstore.cli.options import Format, argument, flag, option, parameter_values
+from graphstore.cli.options import Format, argument, flag, option, parameter
 from graphstore.cli.printing import print_outcome
 from graphstore.cli.session import opened_for_nodes
 
@@ -29,7 +29,15 @@ def view_keywords(arguments: Mapping[str, Any]) -> dict[str, Any]:
     given = {name: arguments[name] for name in KEYWORDS if arguments[name] not in (None, False, [])}
     for name in given.keys() & {"only", "avoid"}:
         given[name] = [*map(NodeText, given[name])]
-    return given | ({"params": parameter_values(given["params"])} if "params" in given else {})
+    return given | ({"params": _params(given["params"])} if "params" in given else {})
+
+
+def _params(given: list[str]) -> dict[str, object]:
+    """A name that is given several times has a list of values."""
+    lists: dict[str, list[object]] = {}
+    for name, value in map(parameter, given):
+        lists.setdefault(name, []).append(value)
+    return {name: values if len(values) > 1 else values[0] for name, values in lists.items()}
 
 
 def seen(store: GraphStore, graph: str, arguments: Mapping[str, Any]) -> SQLiteGraph | str:

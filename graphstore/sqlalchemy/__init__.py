@@ -1,8 +1,45 @@
-"""graphstore beside an application's own SQLAlchemy models and Alembic history."""
+"""graphstore beside an application's own SQLAlchemy models and Alembic history.
 
+Each `gs_` name is a `Table` for the SQL view of that name, and `metadata` holds them.
+"""
+
+import importlib
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-__all__ = ["include_name"]
+if TYPE_CHECKING:
+    from graphstore.sqlalchemy._tables import (
+        gs_arcs,
+        gs_distances,
+        gs_edge_rows,
+        gs_edge_values,
+        gs_edges,
+        gs_graphs,
+        gs_load_notes,
+        gs_node_values,
+        gs_nodes,
+        gs_results,
+        gs_tree_edges,
+        gs_views,
+        metadata,
+    )
+
+__all__ = [
+    "gs_arcs",
+    "gs_distances",
+    "gs_edge_rows",
+    "gs_edge_values",
+    "gs_edges",
+    "gs_graphs",
+    "gs_load_notes",
+    "gs_node_values",
+    "gs_nodes",
+    "gs_results",
+    "gs_tree_edges",
+    "gs_views",
+    "include_name",
+    "metadata",
+]
 
 
 def include_name(name: str | None, type_: str, parent_names: Mapping[str, str | None]) -> bool:
@@ -15,3 +52,12 @@ def include_name(name: str | None, type_: str, parent_names: Mapping[str, str | 
     (False, True)
     """
     return not (type_ == "table" and (name or "").startswith("_gs_"))
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The tables load on first use, because every run of Alembic imports this package."""
+        if name not in __all__:
+            raise AttributeError(f"module 'graphstore.sqlalchemy' has no attribute {name!r}")
+        return getattr(importlib.import_module("graphstore.sqlalchemy._tables"), name)

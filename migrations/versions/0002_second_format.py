@@ -1,4 +1,4 @@
-"""The second format: tokens, edge rows, views of graphs, and writing through SQL views."""
+"""The second format: tokens, edge rows, views of graphs, writes from SQL, and followed tables."""
 
 import json
 import math
@@ -21,6 +21,7 @@ ALTER TABLE _gs_graphs ADD COLUMN data TEXT;
 ALTER TABLE _gs_graphs ADD COLUMN key_name TEXT;
 ALTER TABLE _gs_graphs ADD COLUMN keeps_rows INTEGER DEFAULT 0 NOT NULL;
 ALTER TABLE _gs_graphs ADD COLUMN last_place INTEGER DEFAULT 0 NOT NULL;
+ALTER TABLE _gs_graphs ADD COLUMN followed_table TEXT;
 ALTER TABLE _gs_results ADD COLUMN token INTEGER;
 ALTER TABLE _gs_results ADD COLUMN revision_token INTEGER;
 ALTER TABLE _gs_results ADD COLUMN views TEXT;
@@ -69,6 +70,47 @@ CREATE TABLE _gs_edge_rows (
 ) WITHOUT ROWID;
 
 CREATE INDEX _gs_edge_rows_by_key ON _gs_edge_rows (key, graph_id);
+
+CREATE TABLE _gs_follows (
+  graph_id INTEGER NOT NULL,
+  columns TEXT NOT NULL,
+  by_rowid INTEGER NOT NULL,
+  signature TEXT NOT NULL,
+  PRIMARY KEY (graph_id)
+);
+
+CREATE TABLE _gs_left_out (
+  id INTEGER NOT NULL,
+  graph_id INTEGER NOT NULL,
+  key,
+  reason TEXT NOT NULL,
+  source,
+  target,
+  weight,
+  PRIMARY KEY (id)
+);
+
+CREATE INDEX _gs_left_out_by_key ON _gs_left_out (graph_id, key);
+
+CREATE TABLE _gs_displaced (
+  id INTEGER NOT NULL,
+  graph_id INTEGER NOT NULL,
+  key,
+  locator,
+  PRIMARY KEY (id)
+);
+
+DROP VIEW gs_load_notes;
+
+CREATE VIEW gs_load_notes AS
+SELECT g.name AS graph, f.name AS file, n.line AS line, n.reason AS reason, n.source AS source,
+  n.target AS target, n.weight AS weight
+FROM _gs_graphs g
+JOIN _gs_load_files f ON f.graph_id = g.id
+JOIN _gs_load_notes n ON n.file_id = f.id
+UNION ALL
+SELECT g.name, g.followed_table, n.key, n.reason, n.source, n.target, n.weight
+FROM _gs_graphs g JOIN _gs_left_out n ON n.graph_id = g.id;
 
 DROP VIEW gs_edges;
 
@@ -127,8 +169,9 @@ def upgrade() -> None:
     for statement in statements(STATEMENTS):
         op.get_bind().exec_driver_sql(statement)
     make_rows()
-    for statement in statements(Path(__file__).with_name("0002_writes.sql").read_text("utf-8")):
-        op.get_bind().exec_driver_sql(statement)
+    for name in ("0002_writes.sql", "0002_following.sql"):
+        for statement in statements(Path(__file__).with_name(name).read_text("utf-8")):
+            op.get_bind().exec_driver_sql(statement)
 
 
 def statements(script: str) -> Iterator[str]:

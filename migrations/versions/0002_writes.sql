@@ -24,8 +24,9 @@ WHERE s.graph_id = g.id AND t.graph_id = g.id AND e.source = s.id AND e.target =
   AND NOT g.directed;
 
 
--- Begin a change: raise the graph's revision.
-CREATE VIEW _gs_revise AS SELECT NULL AS graph, NULL AS new_graph WHERE 0;
+-- Begin a change: raise the graph's revision. A graph that follows a table has a trigger of its own
+-- here, which refuses a change `of_edges` and can name the table.
+CREATE VIEW _gs_revise AS SELECT NULL AS graph, NULL AS new_graph, NULL AS of_edges WHERE 0;
 CREATE TRIGGER _gs_revise_call INSTEAD OF INSERT ON _gs_revise BEGIN
   SELECT CASE
     WHEN NEW.new_graph IS NOT NEW.graph
@@ -380,7 +381,7 @@ END;
 
 
 CREATE TRIGGER _gs_edge_rows_insert INSTEAD OF INSERT ON gs_edge_rows BEGIN
-  INSERT INTO _gs_revise VALUES (NEW.graph, NEW.graph);
+  INSERT INTO _gs_revise VALUES (NEW.graph, NEW.graph, 1);
   INSERT INTO _gs_add_row
   VALUES (NEW.graph, NEW.source, NEW.target, NEW.key, NEW.weight, NEW.data, 1);
 END;
@@ -391,7 +392,7 @@ WHEN NOT (
   AND NEW.key IS OLD.key AND NEW.data IS OLD.data
   AND NEW.weight IS OLD.weight AND typeof(NEW.weight) = typeof(OLD.weight)
 ) BEGIN
-  INSERT INTO _gs_revise VALUES (OLD.graph, NEW.graph);
+  INSERT INTO _gs_revise VALUES (OLD.graph, NEW.graph, 1);
   INSERT INTO _gs_change_row VALUES (
     (SELECT id FROM _gs_graphs WHERE name = OLD.graph),
     (SELECT source_id FROM _gs_named_edges
@@ -404,7 +405,7 @@ WHEN NOT (
 END;
 
 CREATE TRIGGER _gs_edge_rows_delete INSTEAD OF DELETE ON gs_edge_rows BEGIN
-  INSERT INTO _gs_revise VALUES (OLD.graph, OLD.graph);
+  INSERT INTO _gs_revise VALUES (OLD.graph, OLD.graph, 1);
   INSERT INTO _gs_change_row VALUES (
     (SELECT id FROM _gs_graphs WHERE name = OLD.graph),
     (SELECT source_id FROM _gs_named_edges
@@ -419,7 +420,7 @@ END;
 
 -- Data with `_rows`, as another edge shows it, is shown as it is. The new edge is one row.
 CREATE TRIGGER _gs_edges_insert INSTEAD OF INSERT ON gs_edges BEGIN
-  INSERT INTO _gs_revise VALUES (NEW.graph, NEW.graph);
+  INSERT INTO _gs_revise VALUES (NEW.graph, NEW.graph, 1);
   INSERT INTO _gs_check_data VALUES (NEW.data);
   SELECT RAISE(ABORT, 'there is such an edge already; gs_edge_rows takes a parallel row')
   FROM _gs_named_edges WHERE graph = NEW.graph AND source = NEW.source AND target = NEW.target;
@@ -438,7 +439,7 @@ WHEN NOT (
   NEW.graph IS OLD.graph AND NEW.source IS OLD.source AND NEW.target IS OLD.target
   AND NEW.data IS OLD.data AND NEW.weight IS OLD.weight AND typeof(NEW.weight) = typeof(OLD.weight)
 ) BEGIN
-  INSERT INTO _gs_revise VALUES (OLD.graph, NEW.graph);
+  INSERT INTO _gs_revise VALUES (OLD.graph, NEW.graph, 1);
   INSERT INTO _gs_check_data VALUES (NEW.data);
   SELECT RAISE(ABORT, 'there is such an edge already; gs_edge_rows takes a parallel row')
   FROM _gs_named_edges WHERE graph = NEW.graph AND source = NEW.source AND target = NEW.target
@@ -482,17 +483,24 @@ WHEN NOT (
 END;
 
 CREATE TRIGGER _gs_edges_delete INSTEAD OF DELETE ON gs_edges BEGIN
-  INSERT INTO _gs_revise VALUES (OLD.graph, OLD.graph);
+  INSERT INTO _gs_revise VALUES (OLD.graph, OLD.graph, 1);
   INSERT INTO _gs_remove_edge SELECT graph_id, source_id, target_id
   FROM _gs_named_edges WHERE graph = OLD.graph AND source = OLD.source AND target = OLD.target;
 END;
 
 
+CREATE VIEW _gs_linked_nodes AS
+SELECT g.name AS graph, n.name AS node FROM _gs_graphs g CROSS JOIN _gs_nodes n
+WHERE n.graph_id = g.id AND (
+  EXISTS (SELECT 1 FROM _gs_edges WHERE source = n.id)
+  OR EXISTS (SELECT 1 FROM _gs_edges WHERE target = n.id)
+);
+
 -- As in Python, adding a node again is harmless, and its data is merged in.
 CREATE TRIGGER _gs_nodes_insert INSTEAD OF INSERT ON gs_nodes
 WHEN NEW.data NOT NULL
   OR NOT EXISTS (SELECT 1 FROM gs_nodes WHERE graph = NEW.graph AND node = NEW.node) BEGIN
-  INSERT INTO _gs_revise VALUES (NEW.graph, NEW.graph);
+  INSERT INTO _gs_revise VALUES (NEW.graph, NEW.graph, 0);
   INSERT INTO _gs_check_data VALUES (NEW.data);
   INSERT INTO _gs_need_node SELECT id, NEW.node FROM _gs_graphs WHERE name = NEW.graph;
   UPDATE _gs_nodes SET data = nullif(coalesce(json_patch(data, NEW.data), json(NEW.data)), '{}')
@@ -517,7 +525,9 @@ END;
 
 CREATE TRIGGER _gs_nodes_update INSTEAD OF UPDATE ON gs_nodes
 WHEN NOT (NEW.graph IS OLD.graph AND NEW.node IS OLD.node AND NEW.data IS OLD.data) BEGIN
-  INSERT INTO _gs_revise VALUES (OLD.graph, NEW.graph);
+  INSERT INTO _gs_revise VALUES (OLD.graph, NEW.graph, NEW.node IS NOT OLD.node AND EXISTS (
+    SELECT 1 FROM _gs_linked_nodes WHERE graph = OLD.graph AND node = OLD.node
+  ));
   INSERT INTO _gs_check_data VALUES (NEW.data);
   UPDATE _gs_nodes SET data = nullif(json(NEW.data), '{}')
   WHERE graph_id = (SELECT id FROM _gs_graphs WHERE name = OLD.graph) AND name = OLD.node;
@@ -527,7 +537,9 @@ WHEN NOT (NEW.graph IS OLD.graph AND NEW.node IS OLD.node AND NEW.data IS OLD.da
 END;
 
 CREATE TRIGGER _gs_nodes_delete INSTEAD OF DELETE ON gs_nodes BEGIN
-  INSERT INTO _gs_revise VALUES (OLD.graph, OLD.graph);
+  INSERT INTO _gs_revise VALUES (OLD.graph, OLD.graph, EXISTS (
+    SELECT 1 FROM _gs_linked_nodes WHERE graph = OLD.graph AND node = OLD.node
+  ));
   INSERT INTO _gs_remove_edge
   SELECT g.id, e.source, e.target FROM _gs_graphs g CROSS JOIN _gs_nodes n CROSS JOIN _gs_edges e
   WHERE g.name = OLD.graph AND n.graph_id = g.id AND n.name = OLD.node AND e.source = n.id

@@ -17,6 +17,8 @@ def test_the_flags(cli):
     paved = "--where", "class <> :c", "--param", "c=track"
     assert cli.json("run", "s.db", "roads", "mst", *paved)["value"] == 7
     assert cli.json("path", "s.db", "roads", 3, 1, "--reverse", "--weight", "time")["distance"] == 5
+    listed = "--where", "key IN (:k)", "-p", "k=2", "-p", "k=3"
+    assert cli.json("run", "s.db", "roads", "mst", *listed)["value"] == 7
     assert cli.json("path", "s.db", "roads", 3, 1, "--undirected")["distance"] == 6
     assert cli.json("run", "s.db", "roads", "components", "--avoid", 2)["value"] == 2
     export = "export", "s.db", "--graph", "roads", "-o", "-", "--format", "csv", "--only", 1

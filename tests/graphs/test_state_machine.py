@@ -74,7 +74,8 @@ class Twins(RuleBasedStateMachine):
     def agree(self):
         db = self.store._db
         with db.reading():
-            snapshot = snapshots.read(GraphRef("g").open(db)).as_graph()
+            read = snapshots.read(GraphRef("g").open(db))
+            snapshot = snapshots.as_graph(read.nodes, read.arrays)
         assert self.stored == self.model == snapshot
         assert self.stored.e() == self.model.e()
         assert sorted(map(repr, self.stored)) == sorted(map(repr, self.model))

@@ -60,7 +60,10 @@ def test_derived_graphs(store, roads):
     merged = store.load("merged", nodes={"a": {"x": 9, "y": 1}}, directed=roads.is_directed())
     merged.add_graph(roads)
     nodes, edges = attributes(merged)
-    assert (nodes["a"]["x"], nodes["a"]["y"], edges) == (0.1, 1, attributes(roads)[1])
+    assert (nodes["a"]["x"], nodes["a"]["y"]) == (0.1, 1)
+    assert {ends: data | {"km": data["weight"]} for ends, data in edges.items()} == attributes(
+        roads
+    )[1]
     assert store.check() == []
 
 

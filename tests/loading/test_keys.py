@@ -136,3 +136,16 @@ def test_what_the_graph_lacks_is_noted(store, roads, notes):
     store.load("plain", [(1, 2)])
     with pytest.raises(errors.LoadError, match="has none; `nodes=True`"):
         store.remove("plain", write("1\n2\n"))
+
+
+def test_an_append_finds_the_column_of_keys_by_itself(store, roads, notes):
+    store.load("g", write("REF,a,b,km\n7,x,y,9\n"), append=True)
+    assert ([row.weight for row in roads.edge_rows("x", "y")], notes.text) == ([3, 9], "")
+    store.load("g", [("x", "z", 1)], append=True)
+    assert "its rows get no keys" in notes.text
+
+
+def test_an_append_says_when_it_makes_several_rows_one(store, notes):
+    store.load("g", [(1, 2, 1), (1, 2, 2)], keep_all=True, duplicates="sum")
+    assert store.load("g", [(1, 2, 7)], append=True).edge_rows(1, 2) == [(1, 2, None, 3, {})]
+    assert "`duplicates='sum'` keeps all" in notes.text

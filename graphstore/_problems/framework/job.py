@@ -48,6 +48,11 @@ class Job:
         self.nodes: NodeTable = nodes
         self.numbers: NodeNumbers = self.request.numbers(nodes)
 
+    def save_snapshot(self) -> None:
+        """Within a write, store the snapshot if it was rebuilt and could not be stored before."""
+        if "snapshot" in vars(self):
+            snapshots.save_if_current(self.snapshot)
+
     @cached_property
     def snapshot(self) -> Snapshot:
         return snapshots.read(self.reader)

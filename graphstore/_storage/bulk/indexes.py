@@ -22,9 +22,10 @@ def detached(db: Database, index: str, rows: int) -> Iterator[str | None]:
     CREATE INDEX would sort the rows of every other graph too. An index and a WITHOUT ROWID table
     with the same columns are the same b-tree: see "imposter tables" in SQLite's documentation.
 
-    Yields None, and leaves the index live, for few `rows` or where SQLite forbids the change.
+    Yields None, and leaves the index live, for few `rows`, where SQLite forbids the change, and on
+    a borrowed connection, whose open cursors would not survive it.
     """
-    if rows < DETACH_FROM or sqlite3.sqlite_version_info < (3, 35):
+    if rows < DETACH_FROM or db.is_borrowed or sqlite3.sqlite_version_info < (3, 35):
         yield None
         return
     as_index = db.rows("SELECT type, tbl_name, sql FROM sqlite_master WHERE name = ?", [index])[0]

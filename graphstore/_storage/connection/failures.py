@@ -2,6 +2,7 @@
 
 import re
 import sqlite3
+import threading
 
 from graphstore import errors
 
@@ -27,6 +28,19 @@ class FileChangedError(errors.StoreBusyError):
 
     def __reduce__(self) -> tuple[object, ...]:
         return errors.StoreBusyError, self.args
+
+
+_functions = threading.local()
+
+
+def keep_function_error(error: BaseException) -> None:
+    """The driver hides what an SQL function raised, so that is kept for the same thread to find."""
+    _functions.error = error
+
+
+def take_function_error() -> BaseException | None:
+    error: BaseException | None = vars(_functions).pop("error", None)
+    return error
 
 
 def is_worth_waiting(error: sqlite3.Error) -> bool:
@@ -81,6 +95,8 @@ def translated(error: sqlite3.Error, label: str, timeout: float) -> BaseExceptio
             return errors.FileAccessError(f"cannot use {label}: {error}")
     if missing := re.fullmatch(r"no such table: main\.(_gs_\w+)", str(error)):
         return remains(label, missing[1])
+    if str(error) == "no such table: _gs_graphs":
+        return errors.GraphNotFoundError(f"{label} holds no graphs; they may have been rolled back")
     refusal = errors.QueryError(str(error))
     vars(refusal).update(vars(error))  # Its `sqlite_errorcode` and `sqlite_errorname`.
     return refusal

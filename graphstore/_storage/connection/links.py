@@ -76,28 +76,6 @@ class CopyLink(Link):
         return int(self._original.connection.execute("PRAGMA data_version").fetchall()[0][0])
 
 
-class BorrowedLink(Link):
-    """A caller's connection, for use only while it is calling one of our SQL functions.
-
-    The connection keeps its functions alive, by a way that Python's collector cannot see. If they
-    kept it alive too, neither would ever be freed; and `sqlite3.Connection` takes no weak
-    reference. So this holds a bare pointer, which is valid whenever the connection is the caller.
-    """
-
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        import ctypes
-
-        self._pointer = ctypes.cast(id(connection), ctypes.py_object)
-
-    @property
-    def connection(self) -> sqlite3.Connection:
-        connection: sqlite3.Connection = self._pointer.value
-        return connection
-
-    def close(self) -> None:
-        """The connection stays its owner's."""
-
-
 def open_link(path: Path | None, create: bool) -> Link:
     """Connect as well as the file's permissions allow. No path is a scratch file."""
     if path is None or files.is_writable(path):

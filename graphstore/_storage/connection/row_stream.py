@@ -3,12 +3,22 @@
 import marshal
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import chain, islice
 from typing import IO, Any, Self
 
 _PAGE = 250
 _MEMORY = 8 << 20  # Rows that are set aside go to a temporary file beyond this.
+
+
+@contextmanager
+def plain_text(connection: sqlite3.Connection) -> Iterator[None]:
+    """Text is fetched as `str` in the block, whatever a caller has set on the connection."""
+    theirs, connection.text_factory = connection.text_factory, str
+    try:
+        yield
+    finally:
+        connection.text_factory = theirs
 
 
 class RowStream(sqlite3.Cursor):
@@ -73,7 +83,7 @@ class RowStream(sqlite3.Cursor):
         super().close()
 
     def _fetch_page(self) -> list[Any]:
-        with self._checked():
+        with self._checked(), plain_text(self.connection):
             return super().fetchmany(_PAGE)
 
     def _next_page(self) -> list[Any]:

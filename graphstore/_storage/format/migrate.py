@@ -1,14 +1,20 @@
-"""The format's version, and creating or upgrading a store with Alembic."""
+"""The format's version, creating a store from plain statements, and upgrading one with Alembic."""
 
 import sqlite3
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 VERSION_TABLE = "_gs_version"
 
 # Every revision in migrations/, oldest first, so that opening a store need not import Alembic.
 REVISIONS = ["0001", "0002"]
+
+_NewCursor = Callable[[sqlite3.Connection], sqlite3.Cursor]
 
 _one_at_a_time = threading.Lock()  # Alembic keeps its context in module globals.
 
@@ -20,11 +26,24 @@ def scripts() -> Path:
     return installed if installed.is_dir() else package.parent / "migrations"
 
 
+@cache
+def new_store() -> list[str]:
+    """The statements that create a store of the current format, with no need for Alembic."""
+    found, statement = [], ""
+    for name in ("current.sql", "versions/0002_writes.sql", "versions/0002_following.sql"):
+        for part in (scripts() / name).read_text("utf-8").split(";\n")[:-1]:
+            statement += f"{part};\n"
+            if sqlite3.complete_statement(statement):
+                found.append(statement)
+                statement = ""
+    return found
+
+
 class _InTransaction:
     """A connection for SQLAlchemy to use, but not to commit, close or configure."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: sqlite3.Connection, new_cursor: _NewCursor) -> None:
+        self._connection, self.cursor = connection, partial(new_cursor, connection)
 
     def __getattr__(self, name: str) -> Any:
         if name in ("commit", "rollback", "close", "create_function"):
@@ -32,9 +51,9 @@ class _InTransaction:
         return getattr(self._connection, name)
 
 
-def upgrade(connection: sqlite3.Connection) -> None:
+def upgrade(connection: sqlite3.Connection, new_cursor: _NewCursor) -> None:
     """Run the missing migrations inside the connection's open transaction."""
-    from alembic import command
+    from alembic import command, context, op
     from alembic.config import Config
     from sqlalchemy import StaticPool, create_engine
     from sqlalchemy.exc import DBAPIError
@@ -42,10 +61,14 @@ def upgrade(connection: sqlite3.Connection) -> None:
     config = Config()
     config.set_main_option("script_location", str(scripts()).replace("%", "%%"))
     engine = create_engine(
-        "sqlite://", creator=lambda: _InTransaction(connection), poolclass=StaticPool
+        "sqlite://", creator=lambda: _InTransaction(connection, new_cursor), poolclass=StaticPool
     )
     try:
-        with _one_at_a_time, engine.begin() as config.attributes["connection"]:
+        with (
+            _one_at_a_time,
+            _restoring(context, op),
+            engine.begin() as config.attributes["connection"],
+        ):
             command.upgrade(config, REVISIONS[-1])
     except DBAPIError as error:
         raise error.orig or error from None
@@ -53,13 +76,12 @@ def upgrade(connection: sqlite3.Connection) -> None:
         engine.dispose()
 
 
-def import_in_background() -> None:
-    """Start on Alembic's slow import, for a caller that will soon create a store."""
-
-    def work() -> None:
-        try:
-            import alembic.command  # noqa: F401
-        except Exception:
-            return  # `upgrade` meets the same failure, and can report it.
-
-    threading.Thread(target=work, name="graphstore-import").start()
+@contextmanager
+def _restoring(*modules: ModuleType) -> Iterator[None]:
+    """The caller may be one of an application's own migrations, whose context must survive ours."""
+    saved = [dict(vars(module)) for module in modules]
+    try:
+        yield
+    finally:
+        for module, names in zip(modules, saved, strict=True):
+            vars(module).update(names)

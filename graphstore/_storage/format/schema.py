@@ -1,11 +1,11 @@
 """The current format, as SQLAlchemy tables and SQL views. docs/storage.md explains it.
 
-Migrations build it in files, and a test holds the two equal. The triggers are written once, beside
-their migration. Importing SQLAlchemy takes longer than most commands, so only migrations and
-scratch databases import this module.
+Migrations upgrade a store to it, a new store is made from `script`, and a test holds the two equal.
+The triggers are written once, beside their migration. Importing SQLAlchemy takes longer than most
+commands, so only migrations import this module.
 """
 
-from functools import cache
+import re
 from typing import Any
 
 from sqlalchemy import Column, Float, Index, Integer, LargeBinary, MetaData, Table, Text, text
@@ -13,7 +13,7 @@ from sqlalchemy.dialects import sqlite
 from sqlalchemy.schema import CreateIndex, CreateTable
 from sqlalchemy.types import UserDefinedType
 
-from graphstore._storage.format.migrate import REVISIONS, VERSION_TABLE, scripts
+from graphstore._storage.format.migrate import REVISIONS, VERSION_TABLE
 
 metadata = MetaData()
 
@@ -65,6 +65,7 @@ Table(
     Column("key_name", Text),
     _zero_at_first("keeps_rows"),
     _zero_at_first("last_place"),
+    Column("followed_table", Text),
     Index("_gs_graphs_by_name", "name", unique=True),
 )
 Table(
@@ -75,6 +76,34 @@ Table(
     _required("graph_id"),
     _required("definition", Text),
     Index("_gs_views_by_name", "name", unique=True),
+)
+Table(
+    "_gs_follows",
+    metadata,
+    _key("graph_id"),
+    _required("columns", Text),
+    _required("by_rowid"),
+    _required("signature", Text),
+)
+Table(
+    "_gs_left_out",
+    metadata,
+    _key("id"),
+    _required("graph_id"),
+    Column("key", Untyped),
+    _required("reason", Text),
+    Column("source", Untyped),
+    Column("target", Untyped),
+    Column("weight", Untyped),
+    Index("_gs_left_out_by_key", "graph_id", "key"),
+)
+Table(
+    "_gs_displaced",
+    metadata,
+    _key("id"),
+    _required("graph_id"),
+    Column("key", Untyped),
+    Column("locator", Untyped),
 )
 _clustered("_gs_attributes", _key("graph_id"), _key("name", Text))
 Table(
@@ -280,7 +309,10 @@ SELECT g.name AS graph, f.name AS file, n.line AS line, n.reason AS reason, n.so
   n.target AS target, n.weight AS weight
 FROM _gs_graphs g
 JOIN _gs_load_files f ON f.graph_id = g.id
-JOIN _gs_load_notes n ON n.file_id = f.id""",
+JOIN _gs_load_notes n ON n.file_id = f.id
+UNION ALL
+SELECT g.name, g.followed_table, n.key, n.reason, n.source, n.target, n.weight
+FROM _gs_graphs g JOIN _gs_left_out n ON n.graph_id = g.id""",
 }
 
 
@@ -289,15 +321,16 @@ def is_ours(name: str | None, kind: str, parents: object) -> bool:
     return kind != "table" or (name or "").startswith("_gs_")
 
 
-@cache
 def script() -> str:
-    """The statements that create this schema."""
+    """The text of `migrations/current.sql`."""
     statements: list[object] = []
     for table in metadata.tables.values():
-        parts: list[Any] = [CreateTable(table), *map(CreateIndex, table.indexes)]
+        indexes = sorted(table.indexes, key=lambda index: str(index.name))
+        parts: list[Any] = [CreateTable(table), *map(CreateIndex, indexes)]
         statements += [part.compile(dialect=sqlite.dialect()) for part in parts]
-    statements += [f"CREATE VIEW {name} AS {select}" for name, select in VIEWS.items()]
+    statements += [f"CREATE VIEW {name} AS{select}" for name, select in VIEWS.items()]
     statements.append(f"CREATE TABLE {VERSION_TABLE} (version_num VARCHAR(32) NOT NULL)")
     statements.append(f"INSERT INTO {VERSION_TABLE} VALUES ('{REVISIONS[-1]}')")
-    statements.append((scripts() / "versions" / "0002_writes.sql").read_text("utf-8").rstrip(";\n"))
-    return ";\n".join(map(str, statements))
+    text = "".join(f"{str(statement).strip()};\n\n" for statement in statements)
+    tidy = re.sub(r" +\n", "\n", text.replace("\t", "  ").replace('"', "")).rstrip()
+    return f"-- The tables and views of a new store. `make docs` writes this from schema.py.\n\n{tidy}\n"

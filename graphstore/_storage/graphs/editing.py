@@ -63,6 +63,7 @@ class Editor:
         at = {"id": self.lookups.node(node).id}
         weights = "SELECT weight FROM _gs_edges WHERE source = :id OR target = :id"
         for (weight,) in self._db.rows(weights, at):
+            registry.refuse_followed(self.info)
             self._tally(weight, -1)
         inward = "target = :id AND source IN (SELECT source FROM _gs_edges WHERE target = :id)"
         for table in ("_gs_edge_data", "_gs_edge_rows", "_gs_edges"):
@@ -73,6 +74,7 @@ class Editor:
         self._touched.append((lookup_key(node), None))
 
     def add_edge(self, source: Node, target: Node, weight: Weight) -> None:
+        registry.refuse_followed(self.info)
         flipped = not self.info.directed and precedes(target, source)
         first, second = (target, source) if flipped else (source, target)
         ids = self.add_node(first), self.add_node(second)
@@ -147,6 +149,7 @@ class Editor:
         self, ends: Ends | None, key: Key | None
     ) -> Iterator[tuple[StoredEdge, list[StoredRow], set[StoredRow]]]:
         """Each edge that has such rows, with all its rows and with those."""
+        registry.refuse_followed(self.info)
         for edge in self.lookups.find_edges(ends, key):
             old = rows.of_edge(self._db, edge)
             if chosen := {row for row in old if key in (None, row.key)}:

@@ -6,7 +6,13 @@ from typing import Any, NamedTuple, Self
 from graphstore._common.messages import quoted, suggestion
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import is_plain_text
-from graphstore.errors import AlreadyExistsError, GraphNotFoundError, InvalidTypeError, UsageError
+from graphstore.errors import (
+    AlreadyExistsError,
+    FollowError,
+    GraphNotFoundError,
+    InvalidTypeError,
+    UsageError,
+)
 
 MAX_NAME_LENGTH = 1000
 
@@ -40,6 +46,7 @@ class GraphInfo(NamedTuple):
     key_name: str | None = None
     keeps_rows: bool = False
     last_place: int = 0
+    followed_table: str | None = None
 
     @classmethod
     def of(cls, row: tuple[Any, ...]) -> Self:
@@ -156,6 +163,14 @@ def name_taken(name: str) -> AlreadyExistsError:
         f"graph {quoted(name)} exists already; `replace=True` overwrites it, "
         "and `append=True` adds to it"
     )
+
+
+def refuse_followed(info: GraphInfo) -> None:
+    if info.followed_table is not None:
+        raise FollowError(
+            f"{info.title} follows the table {quoted(info.followed_table)}; change its edges "
+            "there, or end that with `store.unfollow()`"
+        )
 
 
 def refuse_view(db: Database, name: str) -> None:

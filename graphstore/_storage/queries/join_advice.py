@@ -9,7 +9,8 @@ import sqlite3
 from collections.abc import Iterator
 
 from graphstore._common.messages import logger, printable
-from graphstore._storage.connection.database import Database, Parameters
+from graphstore._storage.connection.channel import Parameters
+from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import sql_name
 
 _SELECT = re.compile(r"(?is)\b(?:with|select)\b.*?(?=;?\s*$)")

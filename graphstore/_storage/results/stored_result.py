@@ -9,6 +9,7 @@ from graphstore._common.messages import logger, quoted
 from graphstore._common.rows import Row, row_type
 from graphstore._common.values import Node, SqlValue
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.format.names import decoded, from_json, lookup_key
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader, Reader
@@ -27,10 +28,13 @@ class StoredResult(NamedTuple):
 
     @property
     def stale(self) -> bool:
+        if graph := registry.find(self.origin, self.info.graph):
+            following.require_in_step(self.origin, graph)
         return not registry.has_revision(self.origin, self.info.graph_id, self.info.revision_token)
 
     def graph(self) -> Reader:
         """The graph as it is now, through the view that the result was run on."""
+        following.require_in_step(self.origin, results.graph_of(self.origin, self.info))
         info, view = results.graph_of(self.origin, self.info), results.view_of(self.info)
         return ViewReader(self.origin, info, view) if view else GraphReader(self.origin, info)
 

@@ -1,7 +1,6 @@
 """A stored graph or a view as arrays. The rows are the truth, and a stored snapshot their cache."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -14,7 +13,7 @@ from graphstore._graphs.base import add_all
 from graphstore._kernels.arrays import Array, ArrayGraph, Csr, is_sound, offsets_of
 from graphstore._kernels.hierarchy import Hierarchy, can_route
 from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import registry, rows
+from graphstore._storage.graphs import rows
 from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.snapshots import caches, patching, rebuild, row_cache, view_arrays
@@ -25,7 +24,6 @@ from graphstore._storage.views import named
 from graphstore._storage.views.layers import STORED_WEIGHT
 from graphstore._storage.views.reader import ViewReader
 from graphstore.edges import Edge
-from graphstore.errors import FileAccessError, GraphNotFoundError, StoreBusyError
 from graphstore.graphs import Graph
 
 KIND = "snapshot"
@@ -63,11 +61,12 @@ class Snapshot:
         found = len(self.nodes), len(arrays.edges.targets), arrays.negative
         return found == (info.nodes, info.edges, bool(info.negative))
 
-    def as_graph(self) -> Graph:
-        graph, edges, names = Graph(directed=self.arrays.directed), self.arrays.edges, self.nodes
-        ends = names.nodes(edges.sources()), names.nodes(edges.targets)
-        add_all(graph, names.names.tolist(), map(Edge, *ends, edges.weights.tolist()))
-        return graph
+
+def as_graph(nodes: NodeTable, arrays: ArrayGraph) -> Graph:
+    graph, edges = Graph(directed=arrays.directed), arrays.edges
+    ends = nodes.nodes(edges.sources()), nodes.nodes(edges.targets)
+    add_all(graph, nodes.names.tolist(), map(Edge, *ends, edges.weights.tolist()))
+    return graph
 
 
 class SnapshotWriter:
@@ -155,17 +154,16 @@ def save(snapshot: Snapshot) -> None:
         write()
 
 
+def save_if_current(snapshot: Snapshot) -> None:
+    """As `save`, in a later transaction, unless the graph has moved on."""
+    if snapshot.unsaved and snapshot.reader.info().stamp == snapshot.info.stamp:
+        save(snapshot)
+
+
 def save_if_easy(snapshot: Snapshot) -> None:
-    """As `save`, unless that would mean waiting or failing."""
-    db, info = snapshot.reader.db, snapshot.info
-    with db.lock:
-        if not snapshot.unsaved or db.read_only or db.busy_here:
-            return
-        with suppress(StoreBusyError, FileAccessError, GraphNotFoundError), db.impatient():
-            with db.writing():
-                if registry.current(db, info).stamp == info.stamp:
-                    save(snapshot)
-            snapshot.unsaved = []
+    """As `save_if_current`, in a transaction of its own, unless that means waiting or failing."""
+    if snapshot.unsaved and snapshot.reader.db.write_if_easy(partial(save_if_current, snapshot)):
+        snapshot.unsaved = []
 
 
 def _snapshot(

@@ -1,10 +1,12 @@
 """The arrays of a view, made from its graph's rows by whole columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from types import NoneType
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
+from graphstore._common.messages import logger, quoted
 from graphstore._kernels.arrays import Array, Csr, objects, offsets_of
 from graphstore._kernels.merging import SumOverflows, merged_weights
 from graphstore._kernels.sorting import run_starts, stable_order
@@ -16,7 +18,8 @@ from graphstore._storage.snapshots.node_table import NodeTable, name_array
 from graphstore._storage.snapshots.rebuild import for_kernels
 from graphstore._storage.snapshots.row_cache import RowBlock, RowTable
 from graphstore._storage.views.evaluation import Formula, RowFailure
-from graphstore._storage.views.layers import STORED_WEIGHT, Layer, is_weight
+from graphstore._storage.views.layers import DATA, STORED_WEIGHT, Layer, is_weight
+from graphstore._storage.views.parser import Term
 from graphstore._storage.views.reader import ViewReader
 
 
@@ -46,6 +49,7 @@ class ViewBuilder:
     def __init__(self, view: ViewReader, table: RowTable) -> None:
         self._view, self._table, self._layers = view, table, view.layers()
         self._shown, self._unknown = shown_nodes(view, table.nodes), 0
+        self._texts: set[str] = set()
 
     def build(self, info: GraphInfo) -> ViewArrays:
         """`info` is the view's. Raises what reading the same rows one by one would raise."""
@@ -71,6 +75,12 @@ class ViewBuilder:
         numbers = np.cumsum(self._shown, dtype=np.int32) - 1
         offsets = offsets_of(np.bincount(numbers[sources[starts]], minlength=len(nodes)))
         edges = Csr(offsets, numbers[targets[starts]], for_kernels(weights))
+        for name in sorted(self._texts):
+            logger.warning(
+                "%s is text, and is compared with a number; no text equals one, and all text is "
+                "greater. Put the number in single quotes, or use CAST",
+                quoted(name.removeprefix(DATA)),
+            )
         return ViewArrays(nodes, edges, floats, not starts.all(), self._unknown)
 
     def _through_layers(self, block: RowBlock) -> list[Array]:
@@ -103,6 +113,9 @@ class ViewBuilder:
             numbers = block.sources if name == "source" else block.targets
             return Cells(nodes.names[numbers]) if nodes.integers else Cells(numbers, nodes.stored)
 
+        self._texts.update(
+            filter(lambda name: _is_text(column(name)), _beside_numbers(formula.term))
+        )
         try:
             return evaluate(formula, column, size)
         except RowFailure as failure:
@@ -119,6 +132,19 @@ class ViewBuilder:
 def _names_of(nodes: NodeTable, shown: Array) -> Array:
     """Without its one node of text, say, a graph may be left with integers."""
     return nodes.names[shown] if nodes.integers or shown.all() else name_array(nodes.nodes(shown))
+
+
+def _beside_numbers(term: Term) -> Iterator[str]:
+    """The columns that are compared with a constant number."""
+    is_comparison = term.op in ("=", "<>", "<", "<=", ">", ">=", "is", "in")
+    if is_comparison and any(isinstance(part.value, int | float) for part in term.operands):
+        yield from (part.value for part in term.operands if part.op == "column")
+    for part in term.operands:
+        yield from _beside_numbers(part)
+
+
+def _is_text(cells: Cells) -> bool:
+    return cells.labels is not None and set(map(type, cells.labels)) - {NoneType} == {str}
 
 
 def _as_floats(cells: Cells) -> Array:

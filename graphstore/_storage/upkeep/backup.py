@@ -28,7 +28,7 @@ def backup(db: Database, target: FilePath, replace: bool, progress: Progress) ->
     def report(_: int, remaining: int, total: int) -> None:
         progress("Copying pages", total - remaining, total)
 
-    with new_file(target, replace, like=db.path) as partial, db.reading():
+    with new_file(target, replace, like=db.file()) as partial, db.reading():
         try:
             with closing(files.connect(partial, "mode=rwc")) as copy:
                 copy.execute("PRAGMA journal_mode = OFF")

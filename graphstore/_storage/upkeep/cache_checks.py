@@ -32,7 +32,7 @@ def rebuild(db: Database) -> None:
             registry.restamp(db, info.id)
 
 
-def faults_of_caches(db: Database, info: GraphInfo) -> Iterator[str]:
+def faults(db: Database, info: GraphInfo) -> Iterator[str]:
     graph = GraphReader(db, info)
     truth = snapshots.from_rows(graph)
     edges = truth.arrays.edges

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 
 from graphstore._common.messages import Progress, count, quoted
 from graphstore._graphs.edge_rows import merged_weight
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.results import results
-from graphstore._storage.upkeep.cache_checks import faults_of_caches
-from graphstore.errors import DamagedStoreError
+from graphstore._storage.upkeep import cache_checks
+from graphstore.errors import DamagedStoreError, FollowError
 
 _OBJECTS = """SELECT type, name FROM sqlite_master
               WHERE substr(name, 1, 3) = 'gs_' OR substr(name, 1, 4) = '_gs_'"""
@@ -66,6 +68,15 @@ def problems(db: Database, progress: Progress) -> list[str]:
     return []
 
 
+def repair(db: Database) -> None:
+    with db.writing():
+        for info in registry.everything(db):
+            if info.followed_table is not None:
+                with suppress(FollowError):  # `problems` tells of it.
+                    following.read_again(db, info)
+        cache_checks.rebuild(db)
+
+
 def _pages(db: Database) -> Iterator[str]:
     yield from (f"SQLite: {row[0]}" for row in db.rows("PRAGMA integrity_check") if row[0] != "ok")
 
@@ -89,8 +100,10 @@ def _contents(db: Database) -> Iterator[str]:
         ):
             yield f"{table} describes an edge that does not exist"
     for info in registry.everything(db):
-        for problem in [*_edges(db, info), *_rows(db, info)] or faults_of_caches(db, info):
+        for problem in [*_edges(db, info), *_rows(db, info)] or cache_checks.faults(db, info):
             yield f"{info.title}: {problem}"
+        if info.followed_table is not None:
+            yield from (f"{info.title}: {fault}" for fault in following.faults(db, info))
     for result in results.everything(db):
         if (rows := results.count_rows(db, result)) != result.row_count:
             yield f"result {quoted(result.result)} has {rows:,} of its {result.row_count:,} rows"

@@ -2,6 +2,7 @@
 
 from graphstore._storage.bulk import indexes
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.results import results
 
@@ -40,6 +41,7 @@ def drop(db: Database, info: GraphInfo) -> int:
     stored = [result for result in results.everything(db) if result.graph_id == info.id]
     for result in stored:
         results.delete(db, result)
+    following.stop(db, info)
     clear(db, info, info.directed)
     for table in ("_gs_caches", "_gs_views"):
         db.rows(f"DELETE FROM {table} WHERE graph_id = ?", [info.id])
@@ -50,6 +52,7 @@ def drop(db: Database, info: GraphInfo) -> int:
 def vacuum(db: Database) -> None:
     """Rewrite the file without its free pages. This one runs outside a transaction."""
     db.require_writable()
-    db.free_for_writing()
-    db.rows("VACUUM")
-    db.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+    with db.turn() as channel:
+        channel.free_for_writing()
+        db.rows("VACUUM")
+        db.rows("PRAGMA wal_checkpoint(TRUNCATE)")

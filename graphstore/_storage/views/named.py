@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from graphstore._common.messages import logger, quoted, suggestion
 from graphstore._storage.connection.database import Database
+from graphstore._storage.following import following
 from graphstore._storage.format import migrate
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader, Reader
@@ -28,7 +29,15 @@ class GraphRef(NamedTuple):
     alias: str | None = None
 
     def open(self, db: Database) -> Reader:
-        """Raises `GraphNotFoundError`."""
+        """Raises `GraphNotFoundError`, or `FollowError` if it may have missed changes."""
+        reader = self.find(db)
+        if reader.found.followed_table is None:
+            return reader
+        following.require_in_step(db, reader.found)
+        return self.find(db)
+
+    def find(self, db: Database) -> Reader:
+        """As `open`, for a caller that will not read the graph's rows."""
         info = registry.find(db, self.name)
         below = GraphReader(db, info) if info else find(db, self.name)
         if below is None:

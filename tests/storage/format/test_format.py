@@ -18,12 +18,15 @@ from graphstore._storage.format import migrate, schema
 from graphstore.errors import MigrationError
 
 
-def test_migrations_build_the_declared_schema(disk, store):
-    def objects(opened):
-        rows = opened.sql("SELECT name, sql FROM sqlite_master")
+def test_migrations_build_the_declared_schema_which_a_new_store_has(store):
+    def objects(sql):
+        rows = sql("SELECT name, sql FROM sqlite_master")
         return {name: re.sub(r'[\s"]', "", sql) for name, sql in rows}
 
-    assert objects(disk) == objects(store)
+    with closing(sqlite3.connect("s.db")) as connection, connection:
+        migrate.upgrade(connection, sqlite3.Cursor)
+    assert objects(raw) == objects(store.sql)
+    assert (migrate.scripts() / "current.sql").read_text() == schema.script(), "run `make docs`"
     revisions = ScriptDirectory(str(migrate.scripts())).walk_revisions()
     assert [script.revision for script in revisions][::-1] == migrate.REVISIONS
     with create_engine("sqlite:///s.db", poolclass=NullPool).connect() as connection:

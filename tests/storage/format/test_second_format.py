@@ -9,6 +9,10 @@ import sys
 from contextlib import closing
 
 import pytest
+from alembic import op
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
+from sqlalchemy import NullPool, create_engine
 from support import content, raw
 
 from graphstore import GraphStore
@@ -38,9 +42,10 @@ print(next(counter))
 
 def first_format(edges, merged_by=None):
     """A path in s.db, whose edges have these weights and this data."""
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, closing(sqlite3.connect("s.db")) as db, db:
         patch.setattr(migrate, "REVISIONS", migrate.REVISIONS[:1])
-        GraphStore("s.db").close()
+        db.execute("PRAGMA journal_mode = WAL")
+        migrate.upgrade(db, sqlite3.Cursor)
     floats = sum(isinstance(weight, float) for weight, _ in edges)
     with closing(sqlite3.connect("s.db")) as db, db:
         counts = [len(edges) + 1, len(edges), floats, merged_by]
@@ -99,3 +104,12 @@ def test_a_kill_at_any_point_leaves_the_first_format_whole():
         assert content(path) == old
         with GraphStore(path) as store:
             assert (len(store.sql("SELECT * FROM gs_edge_rows")), store.check()) == (3000, [])
+
+
+def test_an_upgrade_inside_an_applications_own_migration():
+    first_format([(4, None)])
+    engine = create_engine("sqlite:///s.db", poolclass=NullPool)
+    with engine.begin() as connection, Operations.context(MigrationContext.configure(connection)):
+        assert GraphStore(op.get_bind()).graph("g").e() == 1
+        op.execute("CREATE TABLE theirs (x)")
+    assert raw("SELECT * FROM _gs_version") + raw("SELECT * FROM theirs") == [("0002",)]

@@ -166,3 +166,22 @@ def test_random_expressions_mean_what_they_mean_to_sqlite(store, seed):
             expected = [row[0] for row in judge.execute(f"SELECT {text} FROM t")]
             found = both_ways(graph.view(weight=text))
             assert [(w, type(w)) for w in found] == [(w, type(w)) for w in expected], text
+
+
+def test_a_note_tells_of_text_that_is_compared_with_a_number(roads, notes):
+    assert (roads.view(where="class = '50' OR speed = 50").e(), "is text" in notes.text) == (
+        1,
+        False,
+    )
+    assert roads.view(where="class IN (:c)", params={"c": [50]}).e() == 0
+    assert "'class' is text, and is compared with a number" in notes.text
+
+
+def test_networkx_knows_the_weight_by_its_own_name(roads):
+    assert roads.to_networkx().edges[3, 4] == {
+        "weight": 5,
+        "km": 5,
+        "class": "lane",
+        "closed": True,
+    }
+    assert "km" not in roads.view(weight=1).to_networkx().edges[3, 4]

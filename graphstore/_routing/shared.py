@@ -1,0 +1,112 @@
+"""What answers routes on one state of a graph. The whole process shares these."""
+
+import os
+import threading
+from collections import OrderedDict
+from functools import cached_property
+from typing import NamedTuple
+
+from graphstore import _kernels as kernels
+from graphstore._common.values import Node
+from graphstore._kernels.arrays import Distances
+from graphstore._kernels.hierarchy import Hierarchy
+from graphstore._kernels.pairs import FromBothEnds, FromTheSource
+from graphstore._routing import index
+from graphstore._routing.searches import AnySearch, translating_kernel_errors
+from graphstore._storage.connection.database import Database
+from graphstore._storage.snapshots import snapshots
+from graphstore._storage.snapshots.snapshots import Snapshot
+from graphstore._storage.views.named import GraphRef
+from graphstore.errors import UsageError
+
+_DEFAULT_MEGABYTES = 1024
+_STATES_OF_ONE_GRAPH = 2  # The committed one, and one that a writer sees.
+
+
+class Revision:
+    """It refers to no database, so it keeps none open."""
+
+    def __init__(self, snapshot: Snapshot, hierarchy: Hierarchy | None) -> None:
+        self.info, self.nodes, self.arrays = snapshot.info, snapshot.nodes, snapshot.arrays
+        self.hierarchy, self.both_ends = hierarchy, snapshot.suits_routing
+        self.trees = FromTheSource(AnySearch(snapshot), bool(self.info.negative))
+        # An estimate, with the reversed edges, the searches' memory and a dictionary of names.
+        arcs = self.info.edges + (hierarchy.shortcuts if hierarchy else 0)
+        self.size = 48 * arcs + (200 if self.nodes.integers else 300) * self.info.nodes
+
+    @cached_property
+    def search(self) -> FromBothEnds | FromTheSource:
+        if not self.both_ends:
+            return self.trees
+        return FromBothEnds(self.hierarchy or Hierarchy.flat(self.arrays))
+
+    def path(self, source: Node, target: Node) -> Distances:
+        with translating_kernel_errors(self.nodes):
+            return self.search.path(self.nodes.number(source), self.nodes.number(target))
+
+
+class _Key(NamedTuple):
+    """A stamp is random, so it tells one state from all others, in any database."""
+
+    graph: tuple[object, ...]
+    stamp: int
+
+
+_revisions: OrderedDict[_Key, Revision] = OrderedDict()  # The last is the one used last.
+_being_read: dict[_Key, threading.Lock] = {}
+_lock = threading.Lock()
+
+
+def revision_of(db: Database, graph: GraphRef, may_write: bool) -> Revision:
+    """The graph as this connection sees it now. It is read only if the process does not have it."""
+    with db.reading():
+        reader = graph.open(db)
+        identity = reader.found.token, reader.title, reader.cache_kind(""), kernels.available()
+        if known := _known(key := _Key(identity, reader.found.stamp)):
+            return known
+        try:
+            with _being_read.setdefault(key, threading.Lock()):
+                if known := _known(key):  # Another thread was reading it.
+                    return known
+                snapshot = snapshots.read(reader)
+                _keep(key, revision := Revision(snapshot, index.current(snapshot)))
+        finally:
+            _being_read.pop(key, None)
+    if not kernels.available():
+        kernels.say_once_why_slow()
+    if may_write:
+        index.save_if_easy(snapshot)
+    return revision
+
+
+def forget_all() -> None:
+    with _lock:
+        _revisions.clear()
+
+
+def _known(key: _Key) -> Revision | None:
+    with _lock:
+        if key in _revisions:
+            _revisions.move_to_end(key)
+        return _revisions.get(key)
+
+
+def _keep(key: _Key, revision: Revision) -> None:
+    room = _limit()
+    with _lock:
+        if revision.size <= room:
+            _revisions[key] = revision
+        for older in [other for other in _revisions if other.graph == key.graph][
+            :-_STATES_OF_ONE_GRAPH
+        ]:
+            del _revisions[older]
+        while sum(kept.size for kept in _revisions.values()) > room:
+            _revisions.popitem(last=False)
+
+
+def _limit() -> float:
+    given = os.environ.get("GRAPHSTORE_ROUTER_MB", _DEFAULT_MEGABYTES)
+    try:
+        return max(float(given), 0) * 2**20
+    except ValueError:
+        raise UsageError(f"GRAPHSTORE_ROUTER_MB is a number of megabytes, not {given!r}") from None
