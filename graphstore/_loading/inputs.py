@@ -26,6 +26,8 @@ class Query:
     """SQL over the store itself."""
 
     text: str
+    name: str = "query"
+    label: str = "the query"
 
 
 @dataclass
@@ -83,7 +85,7 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
                 raise LoadError("the query must be a SELECT")
             names = [column[0] for column in cursor.description]
             rows = ([decoded(cell) for cell in row] for row in cursor)
-            yield Input(objects.from_rows("sql", names, rows), "query", "the query")
+            yield Input(objects.from_rows("sql", names, rows), given.name, given.label)
     elif is_file(given):
         if isinstance(given, str | os.PathLike):
             db.refuse_as_plain_file(given)

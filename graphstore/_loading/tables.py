@@ -7,6 +7,7 @@ from graphstore._common.messages import Progress, logger, quoted
 from graphstore._formats.readers.objects import from_rows
 from graphstore._formats.table import SAMPLE_ROWS, InputTable
 from graphstore._loading import columns
+from graphstore._loading.inputs import Query
 from graphstore._loading.load import load
 from graphstore._loading.options import LoadOptions
 from graphstore._storage.connection.database import Database
@@ -16,6 +17,7 @@ from graphstore._storage.format.names import sql_name
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.sqlite_graph import SQLiteGraph, stored_graph
+from graphstore._storage.upkeep import removal
 from graphstore.errors import FollowError, UsageError
 
 _NUMERIC = re.compile("INT|REAL|FLOA|DOUB|NUM|DEC", re.IGNORECASE)
@@ -28,8 +30,8 @@ def load_table(
         raise UsageError("give `table=` or `query=`, not both")
     name = table.named(db, name)
     if not follow:
-        options = replace(options, query=f"SELECT * FROM main.{sql_name(name)}")
-        return load(db, graph, None, options, progress)
+        whole = _query(f"SELECT * FROM main.{sql_name(name)}", name)
+        return load(db, graph, whole, options, progress)
     if options.append or options.node_type or options.duplicates == "error":
         raise UsageError(
             "a followed table is taken as it is, so `follow=True` goes with none of `append=True`, "
@@ -41,6 +43,10 @@ def load_table(
         if options.replace and (old := registry.find(db, graph)):
             following.stop(db, old)
         return _followed(db, graph, name, options, progress)
+
+
+def _query(text: str, name: str) -> Query:
+    return Query(text, name, f"the table {quoted(name)}")
 
 
 def _followed(
@@ -60,9 +66,13 @@ def _followed(
         shape.name, triggers.row_sql(roles, "t", directed, options.duplicates or "")
     )
     good = f"SELECT source, target, weight, key, data FROM ({rows}) WHERE problem IS NULL"
-    by_role = replace(options, query=good, source_col=1, target_col=2, weight_col=3, key_col=4)
+    by_role = replace(options, source_col=1, target_col=2, weight_col=3, key_col=4)
     graph = load(
-        db, name, None, replace(by_role, unweighted=False, keep=[5], keep_all=False), progress
+        db,
+        name,
+        _query(good, shape.name),
+        replace(by_role, unweighted=False, keep=[5], keep_all=False),
+        progress,
     )
     left_out = db.rows(
         f"SELECT key, problem, source, target, weight FROM ({rows}) WHERE problem NOT NULL"
@@ -77,6 +87,7 @@ def _followed(
         logger.warning("%s: %s", label, note)
     if not options.dry_run:
         info = registry.named(db, name)
+        removal.clear_load_notes(db, info)  # They speak of rows that may change.
         drift.note_left_out(db, info, left_out)
         following.start(db, info, shape, roles)
         graph = stored_graph(GraphReader(db, registry.current(db, info)))

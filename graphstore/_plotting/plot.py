@@ -72,8 +72,8 @@ def plot(
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((8, 4.5) if subject.histogram else (11, 8), dpi=160, layout="constrained")
         axes = figure.subplots()
-        with db.reading():
-            snapshot = snapshots.read(graph.open(db))
+        with graph.reading(db) as reader:
+            snapshot = snapshots.read(reader)
             if result:
                 result.warn_if_stale()
             if subject.histogram:

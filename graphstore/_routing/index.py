@@ -22,8 +22,7 @@ def build(db: Database, graph: GraphRef, progress: Progress) -> IndexSummary:
     db.require_writable()
     if not kernels.available():
         raise errors.MissingDependencyError(kernels.MISSING)
-    with db.reading():
-        reader = graph.open(db)
+    with graph.reading(db) as reader:
         if isinstance(reader, ViewReader) and not has_name(reader):
             raise errors.UsageError(
                 "only a named view can have an index; `store.create_view()` names one"

@@ -14,6 +14,7 @@ from graphstore._kernels.pairs import FromBothEnds, FromTheSource
 from graphstore._routing import index
 from graphstore._routing.searches import AnySearch, translating_kernel_errors
 from graphstore._storage.connection.database import Database
+from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.snapshots import snapshots
 from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore._storage.views.named import GraphRef
@@ -59,11 +60,10 @@ _lock = threading.Lock()
 
 def revision_of(db: Database, graph: GraphRef, may_write: bool) -> Revision:
     """The graph as this connection sees it now. It is read only if the process does not have it."""
-    with db.reading():
-        reader = graph.open(db)
-        identity = reader.found.token, reader.title, reader.cache_kind(""), kernels.available()
-        if known := _known(key := _Key(identity, reader.found.stamp)):
-            return known
+    if known := _known(_key_of(graph.open(db))):
+        return known
+    with graph.reading(db) as reader:
+        key = _key_of(reader)
         try:
             with _being_read.setdefault(key, threading.Lock()):
                 if known := _known(key):  # Another thread was reading it.
@@ -77,6 +77,11 @@ def revision_of(db: Database, graph: GraphRef, may_write: bool) -> Revision:
     if may_write:
         index.save_if_easy(snapshot)
     return revision
+
+
+def _key_of(reader: Reader) -> _Key:
+    graph = reader.found.token, reader.title, reader.cache_kind(""), kernels.available()
+    return _Key(graph, reader.found.stamp)
 
 
 def forget_all() -> None:
@@ -96,9 +101,8 @@ def _keep(key: _Key, revision: Revision) -> None:
     with _lock:
         if revision.size <= room:
             _revisions[key] = revision
-        for older in [other for other in _revisions if other.graph == key.graph][
-            :-_STATES_OF_ONE_GRAPH
-        ]:
+        states = [other for other in _revisions if other.graph == key.graph]
+        for older in states[:-_STATES_OF_ONE_GRAPH]:
             del _revisions[older]
         while sum(kept.size for kept in _revisions.values()) > room:
             _revisions.popitem(last=False)

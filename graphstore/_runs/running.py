@@ -91,8 +91,8 @@ def solve(
     `request` is checked, and its lists are read. `by_class`: a kernel could not answer exactly.
     """
     problem = catalogue.problem_of(request.name)
-    with db.reading():
-        job = Job(graph.open(db), request, execution)
+    with graph.reading(db) as reader:
+        job = Job(reader, request, execution)
         following.mention_left_out(db, job.info)
         algorithm = problem.algorithm_for(job)
         compiled = not by_class and _uses_kernel(job, algorithm)

@@ -47,8 +47,8 @@ def verified(db: Database, graph: GraphRef, name: str, instance: Any) -> Iterato
     started, title = time.perf_counter(), type(instance).__name__
     problem, request = catalogue.problem_of(name), _request_of(name, instance)
     with Spool() as spool:
-        with db.reading():
-            job = Job(graph.open(db), request, Execution(limit_rows=False))
+        with graph.reading(db) as reader:
+            job = Job(reader, request, Execution(limit_rows=False))
             found = getattr(instance, "distance", getattr(instance, problem.answer or "", True))
             if job.info.nodes and not found:
                 raise UsageError(f"call run() on this {title} before saving it")

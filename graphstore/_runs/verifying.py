@@ -21,12 +21,12 @@ from graphstore.errors import NegativeCycleError, NodeNotFoundError, Verificatio
 
 
 def verify(result: StoredResult, progress: Progress) -> None:
-    db, origin = result.db, result.origin
+    db, origin, graph = result.db, result.origin, result.graph()
     with db.reading(), origin.reading():
         info = results.current(db, result.info)
         request = Request.restored(results.request_of(db, info))
         problem = catalogue.problem_of(request.name)
-        job = Job(result.graph(), request, Execution(progress=progress))
+        job = Job(graph, request, Execution(progress=progress))
         of_nodes = {"source", "target", "parent", "node", *["value"] * problem.values_are_nodes}
 
         def batches(view: str) -> Iterator[ResultRows]:

@@ -181,7 +181,7 @@ class SQLiteGraph(GraphBase):
             yield self
 
     def to_networkx(self) -> Any:
-        with self._db.reading():
+        with self._reader.db.reading():
             graph, info = super().to_networkx(), self._reader.info()
             graph.graph.update(from_json(info.data))
             for node, data, _ in self._reader.scan_nodes():
@@ -230,7 +230,7 @@ class SQLiteGraph(GraphBase):
     def _snapshot(self) -> "Snapshot":
         from graphstore._storage.snapshots import snapshots
 
-        with self._db.reading():
+        with self._reader.db.reading():
             snapshot = snapshots.read(self._reader)
         snapshots.save_if_easy(snapshot)
         return snapshot
@@ -239,7 +239,7 @@ class SQLiteGraph(GraphBase):
         return editing(self._db, self._reader.editable())
 
     def _edge_data(self, ends: Ends) -> Attributes:
-        with self._db.reading():
+        with self._reader.db.reading():
             if not self._reader.edge_rows(ends):
                 self._reader.info()  # If the whole graph is gone, say that.
                 raise no_such_edge(*ends)
@@ -265,7 +265,7 @@ class SQLiteGraph(GraphBase):
             editor.update_node(node, changes)
 
     def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge], reverse: bool = False) -> Self:
-        with self._db.reading():
+        with self._reader.db.reading():
             return super()._derive(nodes, edges, reverse)
 
     def _take_attributes(self, giver: GraphBase, part: ReadableGraph, reverse: bool) -> None:

@@ -31,6 +31,25 @@ CREATE TRIGGER _gs_forget_row_left_out INSTEAD OF INSERT ON _gs_forget_row BEGIN
   );
 END;
 
+-- End the adding of a row. The first row of an edge has nothing to merge with, which saves much.
+CREATE VIEW _gs_merge_row AS
+SELECT NULL AS graph_id, NULL AS source, NULL AS target, NULL AS weight, NULL AS is_first WHERE 0;
+CREATE TRIGGER _gs_merge_row_first INSTEAD OF INSERT ON _gs_merge_row WHEN NEW.is_first BEGIN
+  INSERT INTO _gs_edges (source, target, weight) VALUES (NEW.source, NEW.target, NEW.weight);
+  UPDATE _gs_graphs SET edge_count = edge_count + 1,
+    negative_count = negative_count + (NEW.weight < 0),
+    float_count = float_count + (typeof(NEW.weight) = 'real')
+  WHERE id = NEW.graph_id;
+  INSERT INTO _gs_log VALUES (
+    NEW.graph_id,
+    (SELECT name FROM _gs_nodes WHERE id = NEW.source),
+    (SELECT name FROM _gs_nodes WHERE id = NEW.target)
+  );
+END;
+CREATE TRIGGER _gs_merge_row_later INSTEAD OF INSERT ON _gs_merge_row WHEN NOT NEW.is_first BEGIN
+  INSERT INTO _gs_merge VALUES (NEW.graph_id, NEW.source, NEW.target);
+END;
+
 -- Store a row between two node ids.
 CREATE VIEW _gs_link_row AS
 SELECT NULL AS graph_id, NULL AS source, NULL AS target, NULL AS flipped, NULL AS place,
@@ -40,7 +59,10 @@ CREATE TRIGGER _gs_link_row_call INSTEAD OF INSERT ON _gs_link_row BEGIN
   VALUES (
     NEW.source, NEW.target, NEW.place, NEW.graph_id, NEW.flipped, 0, NEW.key, NEW.weight, NEW.data
   );
-  INSERT INTO _gs_merge VALUES (NEW.graph_id, NEW.source, NEW.target);
+  INSERT INTO _gs_merge_row VALUES (
+    NEW.graph_id, NEW.source, NEW.target, NEW.weight,
+    NOT EXISTS (SELECT 1 FROM _gs_edges WHERE source = NEW.source AND target = NEW.target)
+  );
 END;
 
 -- Take a row of the table in, or else list it with its `problem`. A row that was changed keeps its

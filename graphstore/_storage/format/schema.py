@@ -333,4 +333,5 @@ def script() -> str:
     statements.append(f"INSERT INTO {VERSION_TABLE} VALUES ('{REVISIONS[-1]}')")
     text = "".join(f"{str(statement).strip()};\n\n" for statement in statements)
     tidy = re.sub(r" +\n", "\n", text.replace("\t", "  ").replace('"', "")).rstrip()
-    return f"-- The tables and views of a new store. `make docs` writes this from schema.py.\n\n{tidy}\n"
+    heading = "-- The tables and views of a new store. `make docs` writes this from schema.py."
+    return f"{heading}\n\n{tidy}\n"

@@ -18,12 +18,8 @@ def clear(db: Database, info: GraphInfo, directed: bool) -> None:
             db.rows(f"DELETE FROM {index} WHERE target IN {_ITS_NODES}", owner)
     for table in ("_gs_edge_rows", "_gs_edge_data"):
         db.rows(f"DELETE FROM {table} WHERE source IN {_ITS_NODES}", owner)
-    db.rows(
-        """DELETE FROM _gs_load_notes
-           WHERE file_id IN (SELECT id FROM _gs_load_files WHERE graph_id = ?)""",
-        owner,
-    )
-    for table in ("_gs_nodes", "_gs_attributes", "_gs_load_files", "_gs_changes", "_gs_chunks"):
+    clear_load_notes(db, info)
+    for table in ("_gs_nodes", "_gs_attributes", "_gs_changes", "_gs_chunks"):
         db.rows(f"DELETE FROM {table} WHERE graph_id = ?", owner)
     # A routing index's heading stays, so that routers can say that the index is outdated.
     db.rows("DELETE FROM _gs_caches WHERE graph_id = ? AND kind NOT GLOB 'routing*'", owner)
@@ -34,6 +30,12 @@ def clear(db: Database, info: GraphInfo, directed: bool) -> None:
            WHERE id = ?""",
         [directed, info.id],
     )
+
+
+def clear_load_notes(db: Database, info: GraphInfo) -> None:
+    files = "FROM _gs_load_files WHERE graph_id = ?"
+    db.rows(f"DELETE FROM _gs_load_notes WHERE file_id IN (SELECT id {files})", [info.id])
+    db.rows(f"DELETE {files}", [info.id])
 
 
 def drop(db: Database, info: GraphInfo) -> int:

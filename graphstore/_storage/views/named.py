@@ -1,7 +1,8 @@
 """The views that a store keeps under a name, and finding what a name stands for."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from graphstore._common.messages import logger, quoted, suggestion
@@ -35,6 +36,14 @@ class GraphRef(NamedTuple):
             return reader
         following.require_in_step(db, reader.found)
         return self.find(db)
+
+    @contextmanager
+    def reading(self, db: Database) -> Iterator[Reader]:
+        """As `open`, within a `db.reading()`. It may have to catch up with a table first."""
+        with db.turn():
+            self.open(db)
+            with db.reading():
+                yield self.find(db)
 
     def find(self, db: Database) -> Reader:
         """As `open`, for a caller that will not read the graph's rows."""
