@@ -1,5 +1,6 @@
 """The shop's own tables."""
 
+from sqlalchemy import Float
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 
@@ -13,7 +14,7 @@ class Road(Base):
     id: Mapped[int] = mapped_column(primary_key=True)
     source: Mapped[str]
     target: Mapped[str]
-    minutes: Mapped[float]
+    minutes: Mapped[float] = mapped_column(Float)
     name: Mapped[str | None]
 
 

@@ -11,7 +11,6 @@ from graphstore._graphs.attributes import Attributes, from_json
 from graphstore._graphs.base import GraphBase, WeightCounts, checked_edge
 from graphstore._graphs.conversion import sparse_array
 from graphstore._graphs.edge_rows import Ends, no_such_row
-from graphstore._graphs.load_summary import LoadSummary
 from graphstore._storage.connection.database import Database
 from graphstore._storage.following import following
 from graphstore._storage.format.names import decoded
@@ -26,6 +25,7 @@ from graphstore.errors import InvalidTypeError
 from graphstore.graphs import ReadableGraph
 
 if TYPE_CHECKING:
+    from graphstore._graphs.load_summary import LoadSummary
     from graphstore._storage.snapshots.snapshots import Snapshot
 
 
@@ -43,7 +43,7 @@ class SQLiteGraph(GraphBase):
     [Edge('A', 'B', 5)]
     """
 
-    load_summary: LoadSummary | None = None
+    load_summary: "LoadSummary | None" = None
     """On the graph that `GraphStore.load` returns, what it understood."""
 
     def __init__(self, n: int = 0, directed: bool = False) -> None:

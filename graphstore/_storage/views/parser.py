@@ -31,16 +31,14 @@ class _Token(NamedTuple):
     text: str
 
 
-_TOKENS = re.compile(
-    r"""(?P<space>\s+|--[^\n]*|/\*.*?\*/)
+_TOKENS = r"""(?xis)
+        (?P<space>\s+|--[^\n]*|/\*.*?\*/)
       | (?P<number>(?:0x[0-9a-f]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)(?![\w.]))
       | (?P<text>'(?:[^']|'')*+')
       | (?P<name>"(?:[^"]|"")*+"|`(?:[^`]|``)*+`|\[[^]]*\])
       | (?P<parameter>:\w+)
       | (?P<word>[^\W\d]\w*)
-      | (?P<sign>\|\||<<|>>|<=|>=|<>|!=|==|.)""",
-    re.VERBOSE | re.IGNORECASE | re.DOTALL,
-)
+      | (?P<sign>\|\||<<|>>|<=|>=|<>|!=|==|.)"""
 _END = _Token("end", "")
 
 # SQLite's operators, from those that bind least. NOT binds less than the third.
@@ -80,7 +78,9 @@ class _Parser:
     def __init__(
         self, text: str, params: Mapping[str, Any], column: Callable[[str | None, str], Term]
     ) -> None:
-        found = (_Token(match.lastgroup or "", match.group()) for match in _TOKENS.finditer(text))
+        found = (
+            _Token(match.lastgroup or "", match.group()) for match in re.finditer(_TOKENS, text)
+        )
         self._rest = [_END, _END, *reversed([token for token in found if token.kind != "space"])]
         self._params, self._column = params, column
 
