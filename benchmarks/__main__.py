@@ -11,7 +11,17 @@ import graphstore
 from benchmarks import report
 from benchmarks.inputs import Inputs
 
-SECTIONS = ("loading", "kernels", "commands", "views", "routing", "serving", "growth", "classes")
+SECTIONS = (
+    "loading",
+    "formats",
+    "kernels",
+    "commands",
+    "views",
+    "routing",
+    "serving",
+    "growth",
+    "classes",
+)
 
 
 def main() -> None:

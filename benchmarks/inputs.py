@@ -105,8 +105,8 @@ class Inputs:
                 names = pc.binary_join_element_wise("node_", names.cast(pa.string()), "")
                 ends = {end: names.take(table[end]) for end in ("source", "target")}
                 table = pa.table(ends | {"weight": table["weight"]})
-            _write(pa.table({"id": names}), path.with_suffix(".nodes.csv"), ",")
-            _write(table, path, " " if variant == "blanks" else ",")
+            write_csv(pa.table({"id": names}), path.with_suffix(".nodes.csv"))
+            write_csv(table, path, " " if variant == "blanks" else ",")
         return path
 
     def rows(self) -> tuple[Edges, dict[str, Any]]:
@@ -122,7 +122,7 @@ class Inputs:
         if not path.exists():
             edges, attributes = self.rows()
             ends = {"source": edges.sources, "target": edges.targets, "length": edges.weights}
-            _write(pa.table({"id": np.arange(len(edges.sources))} | ends | attributes), path, ",")
+            write_csv(pa.table({"id": np.arange(len(edges.sources))} | ends | attributes), path)
         return path
 
     def store(self, shape: str, variant: str = "integers") -> Path:
@@ -134,7 +134,7 @@ class Inputs:
         return path
 
 
-def _write(table: Any, path: Path, separator: str) -> None:
+def write_csv(table: Any, path: Path, separator: str = ",") -> None:
     partial = path.with_suffix(".partial")
     with partial.open("wb") as file:
         file.write(separator.join(table.column_names).encode() + b"\n")

@@ -1,5 +1,6 @@
 """Helpers for the tests: random graphs, an exact judge, and real processes."""
 
+import io
 import random
 import sqlite3
 import subprocess
@@ -9,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import networkx as nx
+import openpyxl
 import pytest
 
 from graphstore import Graph
@@ -125,3 +127,20 @@ def content(path="s.db"):
 def process(*arguments, prefix=(), **options):
     command = [*prefix, *COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def lines(text, name="in.csv"):
+    """A file with the lines that " / " parts."""
+    return write(text.replace(" / ", "\n") + "\n", name)
+
+
+def workbook(sheets):
+    """The bytes of a workbook. Each sheet is a list of rows, by its title."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()

@@ -141,6 +141,8 @@ class GraphStore:
         weight_col: _Column | None = None,
         key_col: _Column | None = None,
         unweighted: bool = False,
+        oneway_col: _Column | None = None,
+        one_way_rows: bool = False,
         keep: Sequence[_Column] | _Column | None = None,
         keep_all: bool = False,
         nodes: object = None,
@@ -149,6 +151,8 @@ class GraphStore:
         duplicates: str | None = None,
         skip_bad_rows: bool = False,
         input_format: str | None = None,
+        sheet: str | int | None = None,
+        no_edge: str | float | None = None,
         header: bool | None = None,
         separator: str | None = None,
         decimal: str | None = None,
@@ -164,7 +168,7 @@ class GraphStore:
 
         :param name: The graph's name.
         :param edges: A path or several, an open file, an iterable of edges or tuples, a pandas,
-            Polars or Arrow table, a SciPy sparse matrix, or a graph, be it ours or NetworkX's.
+            GeoPandas, Polars or Arrow table, a SciPy sparse matrix, or a graph.
         :param directed: Whether edges are one-way. They are, unless the input says otherwise.
         :param replace: Overwrite a graph of that name. Its results turn stale.
         :param append: Add to the graph if it exists.
@@ -177,6 +181,10 @@ class GraphStore:
         :param weight_col: The column of the weights.
         :param key_col: The column that names each row. An append replaces the row of a known key.
         :param unweighted: Give every edge the weight 1.
+        :param oneway_col: A column with OpenStreetMap's `yes`, `no` and `-1`. A row that is not
+            one-way gives both directions.
+        :param one_way_rows: Pass over columns such as `reverse_cost` and `is_bidirectional`, which
+            would give a row a way back.
         :param keep: Columns to store as attributes.
         :param keep_all: Store all other columns as attributes.
         :param nodes: A file or a table of nodes and their attributes.
@@ -186,6 +194,8 @@ class GraphStore:
             `first`, `last` or `error`.
         :param skip_bad_rows: List bad rows in `gs_load_notes`, and load the others.
         :param input_format: The file's format, if its content does not show it.
+        :param sheet: A workbook's sheet, by its name or by its number from 1.
+        :param no_edge: What stands for no edge in a matrix, besides an empty cell.
         :param header: Whether the first row names the columns.
         :param separator: A character, `tab` or `blanks`.
         :param decimal: The decimal mark: `.` or `,`.
@@ -505,6 +515,7 @@ class GraphStore:
         format: str | None = None,
         nodes: bool = False,
         rows: bool = False,
+        with_results: Iterable[str | Result] | str | Result = (),
         view: str | None = None,
         raw: bool = False,
         replace: bool = False,
@@ -515,10 +526,11 @@ class GraphStore:
         :param file: A path, or an open text file.
         :param graph: The graph, or the view of one, to write.
         :param result: The result to write, in place of a graph.
-        :param format: `csv`, `tsv`, `jsonl`, `json`, `parquet`, `graphml` or `dot`, if the
-            extension does not show it.
+        :param format: `csv`, `tsv`, `jsonl`, `json`, `parquet`, `graphml`, `gexf`, `node-link` or
+            `dot`, if the extension does not show it.
         :param nodes: Write the graph's nodes, and not its edges.
         :param rows: Write each edge row with its key, and not the edges that they merge into.
+        :param with_results: Results of the graph, to write as attributes of its nodes or edges.
         :param view: Which SQL view of the result to write, if it has several.
         :param raw: In CSV and TSV, put no apostrophe before text that a spreadsheet would run.
         :param replace: Overwrite the file if it exists.
@@ -531,10 +543,12 @@ class GraphStore:
         if graph is not None and result is None:
             if view is not None:
                 raise UsageError("`view=` goes with `result=`")
-            return exporter.graph(self._reference(graph).open(self._db), nodes, rows)
+            chosen = [with_results] if isinstance(with_results, str | Result) else with_results
+            added = list(map(self._stored_result, chosen))
+            return exporter.graph(self._reference(graph).open(self._db), nodes, rows, added)
         if result is not None and graph is None:
-            if nodes or rows:
-                raise UsageError(f"{'`nodes=True`' if nodes else '`rows=True`'} goes with `graph=`")
+            if nodes or rows or with_results:
+                raise UsageError("`nodes=True`, `rows=True` and `with_results=` go with `graph=`")
             return exporter.result(self._stored_result(result), view)
         raise UsageError("give either `graph=` or `result=`")
 

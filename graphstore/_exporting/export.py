@@ -1,7 +1,7 @@
 """Exporting a graph or a result."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TextIO
 
@@ -9,6 +9,7 @@ from graphstore._common.files import new_file
 from graphstore._common.messages import Progress, logger
 from graphstore._common.values import FilePath
 from graphstore._exporting.losses import losses
+from graphstore._exporting.results_as_attributes import ResultAttributes
 from graphstore._exporting.tables import edge_table, node_table, result_table, row_table, shape_of
 from graphstore._formats.writers import registry as writers
 from graphstore._formats.writers.output import OutputTable, Page
@@ -30,14 +31,20 @@ class Exporter:
         path = self.file if isinstance(self.file, str | os.PathLike) else None
         self._format = writers.format_for(path, self.format)
 
-    def graph(self, reader: Reader, nodes: bool, rows: bool) -> int:
+    def graph(self, reader: Reader, nodes: bool, rows: bool, added: Sequence[StoredResult]) -> int:
         """Write its nodes, or its edge rows, or else its edges."""
         db = reader.db
         with db.reading():
+            extra = ResultAttributes(reader, added) if added else None
             if nodes:
-                return self._write(db, node_table(reader), reader.count_nodes())
+                output = node_table(reader)
+                output = extra.added_to(output) if extra else output
+                return self._write(db, output, reader.count_nodes())
             shape = shape_of(reader)
             output = (row_table if rows else edge_table)(reader, shape)
+            if extra and extra.has_node_values and self._format not in writers.GRAPH_FORMATS:
+                logger.warning("this format has no place for nodes' values; `nodes=True` has")
+            output = extra.added_to(output) if extra else output
             written = self._write(db, output, shape.edges)
             for loss in losses(reader, shape, output, self._format):
                 logger.warning("%s", loss)

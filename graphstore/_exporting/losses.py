@@ -13,9 +13,6 @@ from graphstore._storage.graphs.reader import Reader
 
 def losses(reader: Reader, shape: Shape, output: OutputTable, format: str) -> Iterator[str]:
     db, info = reader.db, reader.info()
-    if format == "json":
-        yield "`store.load()` cannot read this file back; it reads JSON Lines (.jsonl)"
-        return
     if info.key_name is not None and "key" not in output.columns:
         yield "edges have no keys; `rows=True` exports each row with its key"
     if shape.lone and format not in GRAPH_FORMATS:
@@ -33,7 +30,7 @@ def losses(reader: Reader, shape: Shape, output: OutputTable, format: str) -> It
         )
     if not info.directed and format not in (*GRAPH_FORMATS, "parquet"):
         yield "this format does not say that the graph is undirected; load it with `directed=False`"
-    kinds, typed = output.types[0], format in ("jsonl", "parquet")
+    kinds, typed = output.types[0], format in ("json", "jsonl", "node-link", "parquet")
     if "blob" in kinds or not (typed or kinds <= {"integer"} or kinds == {"text"}):
         yield "this format may not keep the types of the node names"
     elif not typed and kinds == {"text"}:

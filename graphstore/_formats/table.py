@@ -23,7 +23,10 @@ BATCH_ROWS = 250_000
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user says about a file. `node_table`: its rows are nodes, and not edges."""
+    """What the user says about a file. `node_table`: its rows are nodes, and not edges.
+
+    `column_names` are all that the user names, and `end_names` the source's and the target's.
+    """
 
     input_format: str | None = None
     encoding: str | None = None
@@ -33,6 +36,10 @@ class ReadOptions:
     raw: bool = False
     column_names: tuple[str, ...] = ()
     node_table: bool = False
+    end_names: tuple[str, ...] = ()
+    keep_all: bool = False
+    sheet: str | int | None = None
+    no_edge: object = None
 
 
 class BadRow(NamedTuple):
@@ -66,11 +73,14 @@ class InputTable:
     fixed_ends: bool = False  # The format puts the source first and the target second.
     unit: str = "line"
     separator: str | None = None
+    sheet: str | None = None
     has_header: bool | None = None
     doubtful_header: bool = False  # The first row is read as data, but nobody said so.
 
     directed: bool | None = None
     mirrored: bool = False  # An undirected edge stands for two arcs, not for one as written.
+    two_way_column: int | None = None  # Of booleans, where only some edges are undirected.
+    always_kept: Sequence[int] = ()  # Columns that are attributes even if nobody asks.
     duplicates: str = "min"
     declared_rows: int | None = None
     numbered: int | None = None  # The nodes are exactly 1 to this number.
@@ -78,6 +88,7 @@ class InputTable:
     graph_data: dict[str, object] = field(default_factory=dict)  # Of the graph as a whole.
     weight_name: str | None = None  # What the column "weight" was called before it was stored.
 
+    remedy: str = "`skip_bad_rows=True` passes over such rows"
     passed_over: int = 0
     late_columns: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)

@@ -12,7 +12,7 @@ class LoadSummary:
 
     `nodes` and `edges` count the whole graph, and the other numbers this load's input. `inputs`
     has a line for each file, on its format and columns. `replaced` counts the stored rows whose
-    keys came again.
+    keys came again, and `two_way` the rows that gave an edge in each direction.
     """
 
     graph: str
@@ -33,9 +33,12 @@ class LoadSummary:
     dry_run: bool = False
     key_type: str = ""
     replaced: int = 0
+    two_way: int = 0
 
     def __str__(self) -> str:
         rows = [f"{self.rows:,} read"]
+        if self.two_way:
+            rows.append(f"{self.two_way:,} two-way")
         if self.merged:
             rows.append(f"{self.merged:,} merged by {self.duplicates}")
         if self.replaced:

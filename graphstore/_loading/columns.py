@@ -7,59 +7,115 @@ from typing import NamedTuple
 from graphstore._common.messages import quoted, suggestion
 from graphstore._formats.table import InputTable
 from graphstore._formats.text import vocabulary
+from graphstore._loading import directions
+from graphstore._loading.directions import Marks
+from graphstore._loading.ends import choose_ends, is_numeric, titles
 from graphstore._loading.options import LoadOptions
 from graphstore.errors import LoadError, UsageError
 
-TWO_WAY = ("undirected", "mutual")  # As Gephi marks an edge that is not "directed".
-
 
 class ChosenColumns(NamedTuple):
-    """Places in a table's row. `direction` is Gephi's Type column."""
+    """Places in a table's row.
+
+    `marks` or `two_weights` may say which ways a row goes. `backward` has the columns that the
+    row from the target to the source keeps, by their names there.
+    """
 
     source: int
     target: int
     weight: int | None
-    direction: int | None
     key: int | None
     kept: list[int]
+    marks: Marks | None = None
+    two_weights: tuple[int, int] | None = None
+    backward: dict[str, int] | None = None
+
+    @property
+    def directions(self) -> list[int]:
+        return [*(self.marks or ())[:1], *(self.two_weights or ())[1:]]
 
     @property
     def wanted(self) -> list[int]:
-        return list(dict.fromkeys(p for p in (*self[:5], *self.kept) if p is not None))
+        both = (*(self.two_weights or ()), *(self.backward or {}).values())
+        places = (*self[:4], *self.kept, *self.directions, *both)
+        return list(dict.fromkeys(place for place in places if place is not None))
 
     def described(self, table: InputTable) -> str:
-        weight = "none (1 each)" if self.weight is None else _titles(table, [self.weight])
+        weight = "none (1 each)" if self.weight is None else titles(table, [self.weight])
         parts = [
-            f"source {_titles(table, [self.source])}",
-            f"target {_titles(table, [self.target])}",
+            f"source {titles(table, [self.source])}",
+            f"target {titles(table, [self.target])}",
             f"weight {weight}",
         ]
-        keys = [] if self.key is None else [self.key]
-        ignored = [place for place in range(len(table.columns)) if place not in self.wanted]
-        for verb, places in (("key", keys), ("kept", self.kept), ("ignored", ignored)):
-            if places:
-                parts.append(f"{verb} {_titles(table, places)}")
+        groups = {
+            "key": [] if self.key is None else [self.key],
+            "two-way by": [place for place in self.directions if table.columns[place]],
+            "kept": self.kept,
+            "ignored": [place for place in range(len(table.columns)) if place not in self.wanted],
+        }
+        parts += [f"{verb} {titles(table, places)}" for verb, places in groups.items() if places]
         return "; ".join(parts)
 
 
 def choose(table: InputTable, label: str, options: LoadOptions) -> ChosenColumns:
-    key = None if options.key_col is None else find(table, label, options.key_col, "`key_col=`")
-    ends = _choose_ends(table, label, options.source_col, options.target_col, key)
-    _note_conventions(table, ends)
+    def named(name: str | int | None, keyword: str) -> int | None:
+        return None if name is None else find(table, label, name, keyword)
+
+    key, weight = named(options.key_col, "`key_col=`"), named(options.weight_col, "`weight_col=`")
+    given = named(options.source_col, "`source_col=`"), named(options.target_col, "`target_col=`")
+    ends, numbering = choose_ends(table, label, *given, key)
+    if weight in ends:
+        raise UsageError("`weight_col=` names a column that holds the source or the target")
+    asked = [*(find(table, label, name, "`keep=`") for name in options.keep), *table.always_kept]
     others = other_columns(table, [*ends, key])
-    direction = next((place for place in others if _tells_direction(table, place)), None)
-    others = [place for place in others if place != direction]
-    weight = None
-    if options.weight_col is not None:
-        weight = find(table, label, options.weight_col, "`weight_col=`")
-        if weight in ends:
-            raise UsageError("`weight_col=` names a column that holds the source or the target")
-    elif not options.unweighted:
-        weight = _choose_weight(table, ends, others)
-    kept = [find(table, label, name, "`keep=`") for name in options.keep]
+    believed = [] if options.one_way_rows else [p for p in others if p not in (*asked, weight)]
+    marks = _marks(table, others, believed, named(options.oneway_col, "`oneway_col=`"))
+    reverse = directions.reverse_columns(table, believed)
+    if marks and marks.meanings is directions.GEPHI:
+        others.remove(marks.place)
+    unfit = [numbering, marks and marks.place, *reverse.values()]
+    candidates = [place for place in others if place not in unfit]
+    if weight is None and (reverse or not options.unweighted):
+        weight = _choose_weight(table, ends, candidates, reverse)
+    two_weights = _two_weights(table, weight, reverse) if options.oneway_col is None else None
+    _note_conventions(table, ends, options, bool(marks or two_weights), reverse)
+    if not (two_weights or (marks and marks.meanings is not directions.GEPHI)):
+        reverse = {}
+    weight = None if options.unweighted else weight
     if options.keep_all:
-        kept += [place for place in others if place != weight]
-    return ChosenColumns(*ends, weight, direction, key, list(dict.fromkeys(kept)))
+        asked += [place for place in others if place not in (weight, *reverse.values())]
+    kept = list(dict.fromkeys(asked))
+    backward = _backward(table, kept, reverse, options.keep_all, weight)
+    return ChosenColumns(*ends, weight, key, kept, marks, two_weights, backward)
+
+
+def _marks(
+    table: InputTable, others: list[int], believed: list[int], oneway: int | None
+) -> Marks | None:
+    if oneway is not None:
+        return Marks(oneway, directions.ONEWAY)
+    gephi = [place for place in others if vocabulary.folded(table.columns[place]) == "type"]
+    return directions.marks_in(table, [*gephi, *believed])
+
+
+def _two_weights(
+    table: InputTable, weight: int | None, reverse: dict[str, int]
+) -> tuple[int, int] | None:
+    by_folded = {name.casefold(): place for name, place in reverse.items()}
+    if weight is None or table.columns[weight].casefold() not in by_folded:
+        return None
+    return weight, by_folded[table.columns[weight].casefold()]
+
+
+def _backward(
+    table: InputTable, kept: list[int], reverse: dict[str, int], keep_all: bool, weight: int | None
+) -> dict[str, int] | None:
+    forward = {table.columns[place]: place for place in kept}
+    spelled = {name.casefold(): name for name in table.columns}
+    own = {spelled.get(name.casefold(), name): place for name, place in reverse.items()}
+    weight_name = None if weight is None else table.columns[weight]
+    own = {k: at for k, at in own.items() if k in forward or (keep_all and k != weight_name)}
+    return forward | own if own else None
 
 
 def other_columns(table: InputTable, taken: Sequence[int | None]) -> list[int]:
@@ -68,89 +124,29 @@ def other_columns(table: InputTable, taken: Sequence[int | None]) -> list[int]:
     return [p for p, name in names if p not in taken and not vocabulary.is_row_number(name)]
 
 
-def _choose_ends(
+def _note_conventions(
     table: InputTable,
-    label: str,
-    source_col: str | int | None,
-    target_col: str | int | None,
-    key: int | None,
-) -> tuple[int, int]:
-    width = len(table.columns)
-    if width < 2:
-        raise LoadError(
-            f"{label} has fewer than two columns, but each row needs a source and a target; "
-            "`separator=` names what parts them"
-        )
-    known = (0, 1) if table.fixed_ends else vocabulary.end_columns(table.columns)
-    unsure = not (known or table.named or (source_col is not None and target_col is not None))
-    others = [place for place in range(width) if place != key]
-    if unsure and len(others) >= 4 and not _is_numeric(table, others[2]):
-        raise LoadError(
-            f"{label} has {width} columns and no header; name the ends by number, with "
-            "`source_col=` and `target_col=`. "
-            f"Its first row is {quoted(list(table.sample[0]), 120)}"
-        )
-    source, target = (
-        None if name is None else find(table, label, name, keyword)
-        for name, keyword in ((source_col, "`source_col=`"), (target_col, "`target_col=`"))
-    )
-    guessed = not known and (source is None or target is None)
-    first, second = _first_two(table, label, key) if guessed else known or (0, 1)
-    if source is None:
-        source = second if first == target else first
-    if target is None:
-        target = first if second == source else second
-    if source == target:
-        raise UsageError("`source_col=` and `target_col=` name the same column")
-    return source, target
-
-
-def _first_two(table: InputTable, label: str, key: int | None) -> tuple[int, int]:
-    """The ends, where no names show them: the first columns that could hold nodes."""
-    names, rows = table.columns, table.sample
-    labelled = len(names) > 3 and [str(row[0]) for row in rows] == names[1 : len(rows) + 1]
-    square = len(rows) == len(names) > 3 and all(
-        str(r[p]) in ("0", "0.0") for p, r in enumerate(rows)
-    )
-    if rows and (labelled or square):
-        raise LoadError(
-            f"{label} looks like an adjacency matrix; list its edges, or give store.load a SciPy "
-            "sparse array. If it does list edges, "
-            "name the ends with `source_col=` and `target_col=`"
-        )
-    start = int(len(names) > 2 and vocabulary.is_row_number(names[0]))
-    usable = [p for p in range(start, len(names)) if vocabulary.folded(names[p]) != "weight"]
-    if len(usable) > 2 and key in usable:
-        usable.remove(key)
-    weights = [p for p in usable if vocabulary.folded(names[p]) in vocabulary.WEIGHT_NAMES]
-    if len(usable) > 2 and weights and _is_numeric(table, weights[0]):
-        usable.remove(weights[0])
-    if len(usable) < 2:
-        raise LoadError(f"{label} lacks a column for one end; `target_col=` names it")
-    if table.named and len(usable) > 2 and not _are_two_ends_and_a_weight(table, usable):
-        table.note(
-            f"the ends are taken to be {_titles(table, usable[:2])}; "
-            "`source_col=` and `target_col=` name others"
-        )
-    return usable[0], usable[1]
-
-
-def _are_two_ends_and_a_weight(table: InputTable, places: list[int]) -> bool:
-    source, target, *rest = (_is_numeric(table, place) for place in places)
-    first, last = table.columns[places[0]], table.columns[places[-1]]
-    is_key = vocabulary.is_id(first) and not vocabulary.is_id(table.columns[places[1]])
-    return source == target and rest == [True] and not (is_key or vocabulary.is_id(last))
-
-
-def _note_conventions(table: InputTable, ends: tuple[int, int]) -> None:
-    """Say where Neo4j or pgRouting would read the same columns otherwise."""
+    ends: tuple[int, int],
+    options: LoadOptions,
+    has_ways: bool,
+    reverse: dict[str, int],
+) -> None:
+    """Say where Neo4j, pgRouting or OpenStreetMap would read the same columns otherwise."""
     spaces = {space for end in ends for space in re.findall(r"_ID\((.+)\)$", table.columns[end])}
     if len(spaces) == 2:
         table.note("its ends have different ID spaces, but equal ids become one node")
-    if vocabulary.named_column(table.columns, ["reversecost"]) is not None:
+    if has_ways or options.one_way_rows:
+        return
+    if paired := [name for name in reverse if name in table.columns]:
         table.note(
-            "each row is one edge, whatever its reverse_cost, and a negative cost is a weight; "
-            "`query=` can select both directions from a table"
+            f"each row is one edge, since {quoted(directions.REVERSE + paired[0])} gives a way "
+            f"back only where {quoted(paired[0])} is the weight"
+        )
+    oneway = vocabulary.named_column(table.columns, ["oneway"])
+    if oneway is not None and options.directed is not False and table.directed is not False:
+        table.note(
+            f"each row is one edge, whatever its {quoted(table.columns[oneway])}; if a two-way "
+            "street has just one row, `oneway_col=` names that column and adds the way back"
         )
 
 
@@ -178,12 +174,16 @@ def find(table: InputTable, label: str, name: str | int, keyword: str) -> int:
     raise LoadError(f"{keyword}: {label} has no column {quoted(name)}{hint}")
 
 
-def _choose_weight(table: InputTable, ends: tuple[int, int], others: list[int]) -> int | None:
+def _choose_weight(
+    table: InputTable, ends: tuple[int, int], others: list[int], reverse: dict[str, int]
+) -> int | None:
     names = [table.columns[place] for place in others]
     known = vocabulary.named_column(names, vocabulary.WEIGHT_NAMES)
-    numeric = [place for place in others if _is_numeric(table, place)]
+    numeric = [place for place in others if is_numeric(table, place)]
     if known is not None:
         return others[known]
+    if paired := [place for place in numeric if table.columns[place] in reverse]:
+        return paired[0]
     if not table.named and others and max(ends) == 1:
         return others[0]
     if len(others) == 1 and numeric and not vocabulary.is_id(names[0]):
@@ -191,22 +191,6 @@ def _choose_weight(table: InputTable, ends: tuple[int, int], others: list[int]) 
     if numeric:
         table.note(
             "every edge weighs 1; `weight_col=` can name a numeric column: "
-            + _titles(table, numeric)
+            + titles(table, numeric)
         )
     return None
-
-
-def _is_numeric(table: InputTable, place: int) -> bool:
-    return vocabulary.is_numeric([row[place] for row in table.sample])
-
-
-def _tells_direction(table: InputTable, place: int) -> bool:
-    if vocabulary.folded(table.columns[place]) != "type":
-        return False
-    values = {str(row[place]).casefold() for row in table.sample if row[place]}
-    return bool(values) and values <= {"directed", *TWO_WAY}
-
-
-def _titles(table: InputTable, places: list[int]) -> str:
-    titles = [quoted(table.columns[p], 40) if table.named else f"column {p + 1}" for p in places]
-    return ", ".join(titles[:20]) + ", ..." * (len(titles) > 20)

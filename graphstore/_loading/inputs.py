@@ -10,6 +10,7 @@ from graphstore._common.messages import Progress, quoted
 from graphstore._common.rows import Rows
 from graphstore._common.threads import prefetched
 from graphstore._formats.readers import objects
+from graphstore._formats.readers.records import from_rows
 from graphstore._formats.readers.registry import read_table
 from graphstore._formats.table import Batch, InputTable, ReadOptions
 from graphstore._formats.text.source import InputFile
@@ -58,6 +59,7 @@ class Input:
         parts = [
             table.format,
             *(source.packings if source else ()),
+            table.sheet and f"sheet {quoted(table.sheet)}",
             text and text.encoding != "utf-8" and text.encoding,
             table.separator and f"separated by {table.separator}",
             {True: "with a header", False: "no header", None: None}[table.has_header],
@@ -85,7 +87,7 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
                 raise LoadError("the query must be a SELECT")
             names = [column[0] for column in cursor.description]
             rows = ([decoded(cell) for cell in row] for row in cursor)
-            yield Input(objects.from_rows("sql", names, rows), given.name, given.label)
+            yield Input(from_rows("sql", names, rows), given.name, given.label)
     elif is_file(given):
         if isinstance(given, str | os.PathLike):
             db.refuse_as_plain_file(given)
@@ -106,5 +108,5 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
         table = objects.from_query(list(given.columns), rows, options.node_table)
         yield Input(table, table.format, "the input")
     else:
-        table = objects.table_of(given, options.node_table)
+        table = objects.table_of(given, options)
         yield Input(table, table.format, "the input")

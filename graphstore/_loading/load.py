@@ -36,7 +36,10 @@ def load(
         summary.directed, summary.direction_reason = _direction(
             options, extended, reader.directions
         )
-        default_rule = "sum" if reader.rules == {"sum"} else "min"
+        adds_up = reader.rules == {"sum"} and (extended is None or extended.rule in (None, "sum"))
+        default_rule = "sum" if adds_up else "min"
+        if reader.keeps_rows:
+            options = replace(options, keep_all=True)
         policy = policy_for(db, extended, options, default_rule)
         summary.duplicates = policy.rule
         if options.duplicates not in (None, policy.rule):
@@ -50,6 +53,10 @@ def load(
                 raise StoreBusyError(f"{info.title} changed during the append; try again")
             info = staged.write(target, info)
     summary.nodes, summary.edges = info.nodes, info.edges
+    if adds_up and summary.merged and options.duplicates is None:
+        summary.add_note(
+            "as its format has it, repeated entries add up; `duplicates=` overrides that"
+        )
     for note in summary.notes:
         logger.warning("%s", note)
     graph = stored_graph(GraphReader(target, info))

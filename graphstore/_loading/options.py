@@ -31,6 +31,10 @@ class LoadOptions:
     target_col: str | int | None = None
     weight_col: str | int | None = None
     key_col: str | int | None = None
+    oneway_col: str | int | None = None
+    one_way_rows: bool = False
+    sheet: str | int | None = None
+    no_edge: object = None
     unweighted: bool = False
     node_type: Any = None
     duplicates: str | None = None
@@ -52,6 +56,8 @@ class LoadOptions:
             raise UsageError("`replace=True` and `append=True` contradict each other")
         if self.unweighted and self.weight_col is not None:
             raise UsageError("`unweighted=True` and `weight_col=` contradict each other")
+        if self.one_way_rows and self.oneway_col is not None:
+            raise UsageError("`one_way_rows=True` and `oneway_col=` contradict each other")
         if self.duplicates not in (None, *RULES):
             raise UsageError(f"`duplicates=` is one of {', '.join(RULES)}")
         if self.decimal not in (None, ".", ","):
@@ -77,6 +83,12 @@ class LoadOptions:
             self.skip_lines,
             self.raw,
             _names(self.source_col, self.target_col, self.weight_col, self.key_col, *self.keep),
+            end_names=tuple(
+                str(end) for end in (self.source_col, self.target_col) if end is not None
+            ),
+            keep_all=self.keep_all,
+            sheet=self.sheet,
+            no_edge=self.no_edge,
         )
 
     def for_nodes(self) -> ReadOptions:

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from graphstore._common.messages import Progress, count, quoted
 from graphstore._formats import arrow
+from graphstore._formats.readers import matrices
 from graphstore._formats.table import BadRow, Batch, bad_line
 from graphstore._formats.text import vocabulary
 from graphstore._graphs.attributes import Attributes
@@ -17,11 +16,19 @@ from graphstore._graphs.load_summary import LoadSummary
 from graphstore._kernels.arrays import Array, objects
 from graphstore._loading import columns
 from graphstore._loading.attributes import AttributeTypes, as_plain
+from graphstore._loading.directions import GEPHI, one_way_weights
 from graphstore._loading.inputs import Input
 from graphstore._loading.keys import Keys, read_keys
 from graphstore._loading.names import NameReader, names_at
 from graphstore._loading.options import LoadOptions
-from graphstore._loading.staging import StagingArea, locations_of
+from graphstore._loading.staging import (
+    BACKWARD,
+    BOTH_IF_MIXED,
+    BOTH_WAYS,
+    FORWARD,
+    StagingArea,
+    locations_of,
+)
 from graphstore._loading.weights import WeightReader
 from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore.errors import LoadError
@@ -48,6 +55,7 @@ class InputReader:
     directions: set[bool] = field(default_factory=set)
     rules: set[str] = field(default_factory=set)
     lacks_weights: bool = False
+    keeps_rows: bool = False  # An input has attributes that are kept unasked.
     doubtful_header: bool = False  # Of the first input.
     skipped: list[list[Ticket]] = field(default_factory=list)  # Locations and reasons.
     node_data: list[tuple[int, Attributes]] = field(default_factory=list)
@@ -62,7 +70,8 @@ class InputReader:
         self.staging = StagingArea(self.spool)
 
     def read_edges(self, given: Input) -> None:
-        table, before = given.table, self.summary.rows
+        table = given.table = matrices.edges_of(given.table, given.label, self.options.for_edges())
+        before, self.keeps_rows = self.summary.rows, self.keeps_rows or bool(table.always_kept)
         self.inputs.append((given.name, given.label, table.unit))
         self.doubtful_header |= table.doubtful_header and len(self.inputs) == 1
         chosen = columns.choose(table, given.label, self._with_known_key(given))
@@ -101,9 +110,11 @@ class InputReader:
         self.staging.flush()
         known, matched = len(self.staging.numbering), False
         for batch in given.batches([key, *kept], self.progress):
-            numbers = self._stage_nodes(given, batch, key, _named_cells(given, batch, kept))
+            rows = _cells(batch, [(table.columns[place], place) for place in kept])
+            numbers = self._stage_nodes(given, batch, key, rows)
             matched |= bool((numbers < known).any())
         title = quoted(table.columns[key])
+        self.graph_data = as_plain(table.graph_data) | self.graph_data
         if known and kept and given.source and not matched:
             table.note(
                 f"no name in column {title} is the end of an edge; `node_col=` names another"
@@ -142,9 +153,7 @@ class InputReader:
         size, table = len(batch.lines), given.table
         sources, no_source = names.read(batch.columns[chosen.source], "source")
         targets, no_target = names.read(batch.columns[chosen.target], "target")
-        weights, no_weight = np.ones(size, np.int64), dict[int, str]()
-        if chosen.weight is not None:
-            weights, no_weight = weight_reader.read(batch.columns[chosen.weight])
+        rest, no_weight = self._weights_and_ways(given, chosen, batch, weight_reader)
         keys, no_key = None, dict[int, str]()
         if chosen.key is not None:
             follows = None if table.format in _PYTHON_OBJECTS else self.stored_key_type
@@ -152,14 +161,16 @@ class InputReader:
         bad = no_key | no_weight | no_target | no_source
         self.summary.rows += size + len(batch.bad)
         mostly_weights = len(no_weight.keys() - no_source.keys() - no_target.keys()) > size / 2
+        mostly_weights &= any(
+            "weight" in why and "missing" not in why for why in no_weight.values()
+        )
         keywords = "`header=True`, " * table.doubtful_header + "`weight_col=` or `unweighted=True`"
         self._reject(given, batch, bad, f"{keywords} may help" if mostly_weights else "")
-        rest = {"weights": weights, "locations": self._locations(batch.lines)}
-        rest["two_way"] = self._two_way(given, chosen, batch)
-        if chosen.kept:
-            rows, comma = _named_cells(given, batch, chosen.kept), self._decimal_comma(given)
-            data = [self.edge_attributes.see(row, table.typed, comma) for row in rows]
-            rest["data"] = objects(data)
+        rest["locations"] = self._locations(batch.lines)
+        if chosen.kept or chosen.backward:
+            rest["data"] = self._data(given, batch, [(table.columns[p], p) for p in chosen.kept])
+        if chosen.backward:
+            rest["back_data"] = self._data(given, batch, list(chosen.backward.items()))
         if bad:
             good = np.setdiff1d(np.arange(size), list(bad))
             sources, targets = names_at(sources, good), names_at(targets, good)
@@ -167,7 +178,8 @@ class InputReader:
             rest = {name: column[good] for name, column in rest.items()}
         if keys is not None:
             rest["keys"] = self.keys.add(keys, table.typed)
-        self.staging.weight_type.see(rest["weights"], table.typed and chosen.weight is not None)
+        for name in rest.keys() & {"weights", "back_weights"}:
+            self.staging.weight_type.see(rest[name], table.typed and chosen.weight is not None)
         self.staging.add(sources, targets, rest, table.typed)
 
     def _stage_nodes(
@@ -192,19 +204,47 @@ class InputReader:
         usual = "," if given.table.separator == "semicolon" else "."
         return (self.options.decimal or usual) == ","
 
-    def _two_way(self, given: Input, chosen: columns.ChosenColumns, batch: Batch) -> Array:
-        """Which rows stand for two arcs, should the graph be directed."""
-        table, size = given.table, len(batch.lines)
+    def _data(self, given: Input, batch: Batch, kept: list[tuple[str, int]]) -> Array:
+        typed, comma = given.table.typed, self._decimal_comma(given)
+        return objects([self.edge_attributes.see(row, typed, comma) for row in _cells(batch, kept)])
+
+    def _weights_and_ways(
+        self, given: Input, chosen: columns.ChosenColumns, batch: Batch, reader: WeightReader
+    ) -> tuple[dict[str, Array], dict[int, str]]:
+        """Those columns of `StagedRows`, and what is wrong with each bad row."""
+        ways, bad = self._ways(given, chosen, batch)
+        found = {"weights": np.ones(len(batch.lines), np.int64), "ways": ways}
+        if chosen.two_weights:
+            forward, backward = (
+                one_way_weights(reader, batch.columns[p]) for p in chosen.two_weights
+            )
+            found["ways"] = (forward[1] * FORWARD + backward[1] * BACKWARD).astype(np.int8)
+            if chosen.weight is not None:
+                found["weights"] = np.where(forward[1], forward[0], backward[0] * backward[1])
+                found["back_weights"] = backward[0]
+            if not found["ways"].all():
+                given.table.note("a row whose two weights are both negative or empty is no edge")
+            return found, backward[2] | forward[2]
+        if chosen.weight is not None:
+            found["weights"], no_weight = reader.read(batch.columns[chosen.weight])
+            bad |= no_weight
+        return found, bad
+
+    def _ways(
+        self, given: Input, chosen: columns.ChosenColumns, batch: Batch
+    ) -> tuple[Array, dict[int, str]]:
+        """In which directions each row goes, should the graph be directed."""
+        table, marks = given.table, chosen.marks
         as_written = self.options.directed is not None and not table.mirrored
-        if chosen.direction is None:
-            return np.full(size, table.directed is False and not as_written)
-        cells = batch.columns[chosen.direction]
-        if isinstance(cells, list) or cells.type != pa.string() or cells.null_count:
-            cells = arrow.from_texts(map(ascii, arrow.as_list(cells)))
-        pattern = f"(?i){'|'.join(columns.TWO_WAY)}"
-        marks = arrow.to_numpy(pc.match_substring_regex(cells, pattern))
-        self.directions.update((~np.unique(marks)).tolist())
-        return marks & (not as_written)
+        if marks is None:
+            both = table.directed is False and not as_written
+            return np.full(len(batch.lines), BOTH_WAYS if both else FORWARD, np.int8), {}
+        ways, bad = marks.read(batch.columns[marks.place], table.columns[marks.place])
+        if marks.meanings is GEPHI or table.two_way_column is not None:
+            self.directions.update(way == FORWARD for way in (FORWARD, BOTH_WAYS) if way in ways)
+        if marks.meanings is GEPHI and as_written:
+            ways[ways == BOTH_WAYS] = BOTH_IF_MIXED
+        return ways, bad
 
     def _reject(self, given: Input, batch: Batch, bad: dict[int, str], remedy: str = "") -> None:
         if not (bad or batch.bad):
@@ -215,7 +255,7 @@ class InputReader:
         rows = sorted([*batch.bad, *rows])
         if not self.options.skip_bad_rows:
             error = bad_line(given.label, *rows[0], given.table.unit)
-            remedy = remedy or "`skip_bad_rows=True` passes over such rows"
+            remedy = remedy or given.table.remedy
             raise LoadError(f"{error}\nNothing was stored; {remedy}")
         self.summary.bad_rows += len(rows)
         locations = self._locations([row.line for row in rows])
@@ -246,9 +286,9 @@ class InputReader:
             )
 
 
-def _named_cells(given: Input, batch: Batch, places: list[int]) -> list[_NamedCells]:
-    names = [given.table.columns[place] for place in places]
-    cells = [arrow.as_list(batch.columns[place]) for place in places]
+def _cells(batch: Batch, kept: list[tuple[str, int]]) -> list[_NamedCells]:
+    names = [name for name, _ in kept]
+    cells = [arrow.as_list(batch.columns[place]) for _, place in kept]
     rows = zip(*cells, strict=True) if cells else [()] * len(batch.lines)
     return [zip(names, row, strict=True) for row in rows]
 

@@ -14,7 +14,7 @@ from graphstore._loading.keys import NO_KEY
 from graphstore._loading.merging import EdgeMerger
 from graphstore._loading.policy import RowPolicy, is_blank
 from graphstore._loading.reading import InputReader
-from graphstore._loading.staging import StagedRows, files_and_lines
+from graphstore._loading.staging import BOTH_IF_MIXED, BOTH_WAYS, StagedRows, files_and_lines
 from graphstore._storage.bulk.spool import Buckets, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
@@ -77,16 +77,23 @@ class StagedGraph:
             summary.add_note(f"{read_as}; if it counts the nodes and edges, use `skip_lines=1`")
 
     def _numbered_rows(self) -> Iterator[StagedRows]:
-        """The staged rows under their final numbers, without loops."""
+        """The staged rows under their final numbers, without loops, and each in one direction."""
         reader, summary, done = self._reader, self._summary, 0
+        is_mixed = len(reader.directions) == 2 and not reader.options.one_way_rows
         for rows in reader.staging.drain():
             sources, targets = (self._renumbered.take(end) for end in rows[:2])
             rows = rows._replace(sources=sources, targets=targets)
-            if missing := _FIRST_EDGES - len(summary.first_edges):
-                ends = (self._nodes.nodes(end[:missing]) for end in rows[:2])
-                summary.first_edges += map(Edge, *ends, rows.weights[:missing].tolist())
             done += len(rows.locations)
+            if missing := _FIRST_EDGES - len(summary.first_edges):
+                first = rows.where(np.arange(min(missing, len(rows.ways))))
+                first = first if rows.back_weights is None else first.each_way(True, True)
+                ends = (self._nodes.nodes(end) for end in first[:2])
+                summary.first_edges += [*map(Edge, *ends, first.weights.tolist())][:missing]
             rows = self._without_loops(rows)
+            if summary.directed:
+                both = (rows.ways == BOTH_WAYS) | ((rows.ways == BOTH_IF_MIXED) & is_mixed)
+                summary.two_way += int(np.count_nonzero(both))
+            rows = rows.each_way(summary.directed, is_mixed)
             yield self._completed(rows) if self._policy.has_rows else rows
             reader.progress("Sorting", done, summary.rows)
 
@@ -162,10 +169,6 @@ class StagedGraph:
         sources, targets = rows[:2]
         if not self._summary.directed:
             sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-        elif rows.two_way.any():
-            twice = np.repeat(np.arange(len(sources)), 1 + rows.two_way)
-            back, rows = np.append(False, twice[1:] == twice[:-1]), rows.where(twice)
-            sources, targets = np.where(back, rows[1::-1], rows[:2])
         columns = [sources, targets, rows.weights, rows.locations]
         if rows.places is None or rows.keys is None or rows.data is None:
             return columns

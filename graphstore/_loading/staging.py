@@ -11,6 +11,9 @@ from graphstore._loading.numbering import NodeNumbering
 from graphstore._loading.weights import CommonWeightType
 from graphstore._storage.bulk.spool import Spool, Ticket
 
+FORWARD, BACKWARD, BOTH_WAYS = 1, 2, 3
+BOTH_IF_MIXED = 7  # As written if every row is such, and the user asked for a directed graph.
+
 _LINE_BITS = 40
 _NUMBERED_AT_ONCE = 1_500_000  # Rows, or twice the names known if that is more.
 
@@ -25,7 +28,7 @@ def files_and_lines(locations: Array) -> tuple[Array, Array]:
 
 
 class StagedRows(NamedTuple):
-    """`two_way` marks the rows that their file calls undirected.
+    """`ways` says in which directions each row goes. Its way back may have values of its own.
 
     `keys` holds tickets from `Keys`, and `data` dictionaries. `places` numbers the rows.
     """
@@ -34,13 +37,40 @@ class StagedRows(NamedTuple):
     targets: Array
     weights: Array
     locations: Array
-    two_way: Array
+    ways: Array
     keys: Array | None = None
     data: Array | None = None
     places: Array | None = None
+    back_weights: Array | None = None
+    back_data: Array | None = None
 
     def where(self, kept: Array) -> "StagedRows":
         return StagedRows._make(column if column is None else column[kept] for column in self)
+
+    def each_way(self, directed: bool, is_mixed: bool) -> "StagedRows":
+        """A row for each direction. An undirected graph needs a second only for a second weight."""
+        ways, weights, back_weights = self.ways, self.weights, self.back_weights
+        if not is_mixed or (not directed and back_weights is None):
+            ways = np.where(ways == BOTH_IF_MIXED, FORWARD, ways)
+        if not directed and back_weights is None:
+            ways = np.where(ways == BOTH_WAYS, FORWARD, ways)
+        elif not directed and back_weights is not None and self.keys is not None:
+            lighter = np.where(back_weights < weights, BACKWARD, FORWARD)  # A key names one row.
+            ways = np.where(ways == BOTH_WAYS, lighter, ways)
+        if (ways == FORWARD).all():
+            return self
+        chosen = np.flatnonzero(np.stack([ways & FORWARD, ways & BACKWARD], axis=1))
+        rows, back = self.where(chosen >> 1), (chosen & 1).astype(bool)
+
+        def either(forward: Array, backward: Array | None) -> Array:
+            return forward if backward is None else np.where(back, backward, forward)
+
+        return rows._replace(
+            sources=either(rows.sources, rows.targets),
+            targets=either(rows.targets, rows.sources),
+            weights=either(rows.weights, rows.back_weights),
+            data=None if rows.data is None else either(rows.data, rows.back_data),
+        )
 
 
 class StagingArea:
@@ -86,4 +116,6 @@ class StagingArea:
         while self._tickets:
             names, tickets = self._tickets.pop()
             rows = StagedRows(**dict(zip(names, self._spool.take(tickets), strict=True)))
+            if rows.back_weights is not None:
+                rows = rows._replace(back_weights=self.weight_type.convert(rows.back_weights))
             yield rows._replace(weights=self.weight_type.convert(rows.weights))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from graphstore._formats.readers.objects import from_rows
+from graphstore._formats.readers.records import from_rows
 from graphstore._formats.table import InputTable, ReadOptions
 from graphstore._graphs.attributes import from_json
 from graphstore._storage.format.names import decoded

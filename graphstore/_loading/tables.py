@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from graphstore._common.messages import Progress, logger, quoted
-from graphstore._formats.readers.objects import from_rows
+from graphstore._formats.readers.records import from_rows
 from graphstore._formats.table import SAMPLE_ROWS, InputTable
 from graphstore._loading import columns
 from graphstore._loading.inputs import Query
@@ -71,7 +71,7 @@ def _followed(
         db,
         name,
         _query(good, shape.name),
-        replace(by_role, unweighted=False, keep=[5], keep_all=False),
+        replace(by_role, unweighted=False, oneway_col=None, keep=[5], keep_all=False),
         progress,
     )
     left_out = db.rows(
@@ -110,6 +110,11 @@ def _roles(
     if options.key_col is None and len(shape.primary_key) == 1:
         options = replace(options, key_col=names.index(key[0]) + 1)
     chosen = columns.choose(sample, label, options)
+    if chosen.directions:
+        raise FollowError(
+            f"{quoted(names[chosen.directions[0]])} makes some rows two-way, but a followed row is "
+            "one edge; `one_way_rows=True` passes over that column"
+        )
     roles = Roles(
         names[chosen.source],
         names[chosen.target],

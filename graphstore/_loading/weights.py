@@ -15,6 +15,7 @@ from graphstore._kernels.arrays import Array, objects
 from graphstore.errors import GraphStoreError, InvalidValueError, LoadError
 
 _EXACT = 2**53  # Floats hold every integer up to here.
+_GAPS = ("", "NA", "N/A", "#N/A", "NULL", "\\N")  # As R, spreadsheets and databases write one.
 _GROUPING = "'\u2019 \xa0\u202f"
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -118,7 +119,7 @@ class WeightReader:
     def _value(self, cell: object) -> Weight:
         if isinstance(cell, Decimal):
             return as_weight(int(cell) if cell.as_tuple().exponent == 0 else float(cell))
-        if cell is None or (isinstance(cell, str) and not cell.strip()):
+        if cell is None or (isinstance(cell, str) and cell.strip().upper() in _GAPS):
             raise InvalidValueError("the weight is missing")
         if not isinstance(cell, str):
             return as_weight(cell)

@@ -5,14 +5,17 @@ from itertools import pairwise
 import numpy as np
 
 from graphstore import algorithms
+from graphstore._common.messages import count, logger, quoted
 from graphstore._kernels import structure
 from graphstore._kernels.arrays import Array
 from graphstore._kernels.structure import EdgeRows
 from graphstore._problems.framework.drawing import Picture
 from graphstore._problems.framework.evidence import Evidence
+from graphstore._problems.framework.job import Job
 from graphstore._problems.framework.problem import Problem
 from graphstore._problems.framework.solver import Algorithm, Solver
 from graphstore._problems.framework.walks import Walker, smallest_joined
+from graphstore._storage.graphs import scans
 from graphstore._storage.results.result_writer import ResultRows
 from graphstore._storage.results.results import EDGE_VALUES, NODE_VALUES
 from graphstore._storage.results.stored_result import StoredResult
@@ -21,9 +24,20 @@ from graphstore.algorithms._dag import require_directed
 CHAPTER = 6
 
 
+def _mention_loops(job: Job) -> None:
+    loops, node = scans.skipped_loops(job.db, job.info.name)
+    if loops:
+        logger.warning(
+            "the load of %s skipped %s, such as the one at %s, and a loop is a cycle; "
+            "gs_load_notes lists them",
+            *(job.info.title, count(loops, "loop"), quoted(node)),
+        )
+
+
 class OrderSolver(Solver[Array]):
     def prepare(self, compiled: bool) -> None:
         require_directed(self.job.graph)
+        _mention_loops(self.job)
 
     def read(self, instance: algorithms.TopologicalSort) -> Array:
         return self.job.nodes.numbers(instance.sorted_nodes)
@@ -33,6 +47,9 @@ class OrderSolver(Solver[Array]):
 
 
 class CycleSolver(Solver[EdgeRows]):
+    def prepare(self, compiled: bool) -> None:
+        _mention_loops(self.job)
+
     def read(self, instance: algorithms.CycleDetection) -> EdgeRows:
         cycle = instance.cycle or []
         steps = enumerate(pairwise(cycle + cycle[:1]))

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 
 from graphstore import algorithms
-from graphstore._common.messages import logger
+from graphstore._common.messages import logger, quoted
 from graphstore._common.values import Weight
 from graphstore._kernels import structure
 from graphstore._kernels.arrays import Array
 from graphstore._kernels.structure import EdgeRows
 from graphstore._problems.framework.drawing import Picture
 from graphstore._problems.framework.evidence import Evidence
+from graphstore._problems.framework.job import Job
 from graphstore._problems.framework.options import SOURCES, TARGET
 from graphstore._problems.framework.problem import Problem
 from graphstore._problems.framework.solver import Algorithm, Solver
+from graphstore._storage.graphs import rows
 from graphstore._storage.results.result_writer import ResultRows
 from graphstore._storage.results.results import EDGE_VALUES, NODE_VALUES
 from graphstore._storage.results.stored_result import StoredResult
@@ -22,6 +24,8 @@ from graphstore.algorithms._flow import require_network
 from graphstore.errors import UsageError
 
 CHAPTER = 9
+
+_NO_CAPACITIES = ("cost", "length", "distance", "dist", "duration", "time")
 
 _Flow = tuple[Weight, EdgeRows, Array]
 """The flow's value, the edges that carry some, and a mask of the source's side of the cut."""
@@ -34,6 +38,7 @@ class FlowSolver(Solver[_Flow]):
             raise UsageError(f"{job.request.name} takes one `source=` and one `target=`")
         self._ends = int(sources[0]), target
         require_network(job.graph, *map(job.nodes.node, self._ends))
+        _doubt_capacities(job)
         if job.info.merged_by not in (None, "sum"):
             place = "its load" if job.reader.found.lost_rows else "a view"
             logger.warning(
@@ -59,6 +64,19 @@ class FlowSolver(Solver[_Flow]):
     def rows(self, answer: _Flow) -> list[ResultRows]:
         self.value, flows, inside = answer
         return [ResultRows(EDGE_VALUES, flows), self.node_rows((~inside).astype(np.int8))]
+
+
+def _doubt_capacities(job: Job) -> None:
+    name = job.info.weight_name
+    is_kept = "capacity" in rows.attribute_names(job.db, job.info)
+    if name is not None and name != "capacity" and (is_kept or name.casefold() in _NO_CAPACITIES):
+        remedy = (
+            "`weight='capacity'` in a view" if is_kept else "`weight_col='capacity'` in its load"
+        )
+        logger.warning(
+            "the capacities are the weights of %s, which are the column %s; %s takes another",
+            *(job.reader.title, quoted(name), remedy),
+        )
 
 
 def certify(evidence: Evidence) -> None:

@@ -12,7 +12,7 @@ from graphstore.cli.session import opened, opened_for_nodes, progress_bar
 from graphstore.cli.wording import counted
 from graphstore.errors import UsageError
 
-_FORMATS = "csv, tsv, jsonl, json, parquet, graphml or dot, if the extension does not show it."
+_FORMATS = "csv, tsv, jsonl, json, parquet, graphml, gexf, node-link or dot; else by extension."
 
 
 def export(
@@ -23,6 +23,9 @@ def export(
     format: Annotated[str | None, option("--format", "FORMAT", _FORMATS)] = None,
     nodes: Annotated[bool, flag("--nodes", "Export a graph's nodes, not its edges.")] = False,
     rows: Annotated[bool, flag("--rows", "Export each edge row, with its key.")] = False,
+    with_results: Annotated[
+        list[str] | None, option("--with", "RESULT", "Add it as an attribute; repeatable.")
+    ] = None,
     view: shared.View = None,
     weight: views.Weight = None,
     where: views.Where = None,
@@ -38,7 +41,8 @@ def export(
 ) -> None:
     """Write a graph or a result to a file.
 
-    GraphML and DOT take a graph or a spanning tree. A note says what the format cannot hold.
+    GraphML, GEXF, node-link JSON and DOT take a graph or a spanning tree. A note says what the
+    format cannot hold.
 
     \b
     Example:
@@ -50,7 +54,7 @@ def export(
     with opened(db, timeout) as store:
         seen = None if graph is None else views.seen(store, graph, given)
         what = partial(store.export, graph=seen, result=result, nodes=nodes, rows=rows, view=view)
-        write = partial(what, format=format, raw=raw)
+        write = partial(what, with_results=with_results or (), format=format, raw=raw)
         if output == "-":
             write(standard_output())
             return

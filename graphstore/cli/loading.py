@@ -13,8 +13,8 @@ from graphstore.errors import UsageError
 
 _Text = str | None
 _FORMATS = (
-    "text, dimacs, matrix-market, konect, metis, parquet, jsonl, graphml, gml, pajek or "
-    "networkx-edgelist, if the content does not show it."
+    "text, xlsx, parquet, json, jsonl, graphml, gexf, gml, pajek, dimacs, matrix-market, konect, "
+    "metis, tntp, sif, lgl, adjlist, matrix or networkx-edgelist, if the content does not show it."
 )
 _KINDS = "path, cycle, complete, grid, tree, random, connected, bipartite, dag or flow-network."
 _Directed = Annotated[bool | None, flag("--directed/--undirected", "Whether edges are one-way.")]
@@ -42,6 +42,10 @@ def load(
     ] = None,
     key_col: Annotated[_Text, option("--key-col", "COL", "What names each row.")] = None,
     unweighted: Annotated[bool, flag("--unweighted", "Give every edge the weight 1.")] = False,
+    oneway_col: Annotated[_Text, option("--oneway-col", "COL", "OSM's yes, no and -1.")] = None,
+    one_way_rows: Annotated[
+        bool, flag("--one-way-rows", "Pass over reverse_cost and the like.")
+    ] = False,
     keep: Annotated[
         list[str] | None, option("--keep", "COL", "Store it in `data`; repeatable.")
     ] = None,
@@ -56,6 +60,8 @@ def load(
     ] = None,
     skip_bad_rows: Annotated[bool, flag("--skip-bad-rows", "List them in gs_load_notes.")] = False,
     input_format: Annotated[_Text, option("--input-format", "NAME", _FORMATS)] = None,
+    sheet: Annotated[_Text, option("--sheet", "NAME", "A workbook's sheet, or its number.")] = None,
+    no_edge: Annotated[_Text, option("--no-edge", "VALUE", "A matrix's mark for no edge.")] = None,
     header: Annotated[
         bool | None, flag("--header/--no-header", "Whether a row names the columns.")
     ] = None,

@@ -9,7 +9,12 @@ import re
 _KEYWORD = re.compile(r"`([a-z_]+)=(|True|False|\d+|'[^'`]*')`")
 _CALL = re.compile(r"`(?:graph)?store\.([a-z_]+)\((repair=True)?\)`")
 
-_OTHER_FLAGS = {"--no-directed": "--undirected", "--route": "--path", "--params": "--param"}
+_OTHER_FLAGS = {
+    "--no-directed": "--undirected",
+    "--route": "--path",
+    "--params": "--param",
+    "--with-results": "--with",
+}
 _OTHER_COMMANDS = {
     "catalogue": "`graphstore algorithms`",
     "create_view": "`graphstore view`",

@@ -3,7 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from sqlalchemy import JSON, Boolean, Column, Float, Integer, Join, MetaData, Select, Table, Text
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Float,
+    Integer,
+    Join,
+    MetaData,
+    Select,
+    Table,
+    Text,
+    literal,
+)
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql import operators
 from sqlalchemy.sql.elements import BinaryExpression, ColumnElement, UnaryExpression
@@ -27,11 +39,23 @@ class _Name(UserDefinedType[Node]):
     def result_processor(self, dialect: object, coltype: object) -> Callable[[Any], Any]:
         return decoded
 
+    def literal_processor(self, dialect: object) -> Callable[[Any], str]:
+        return lambda value: _literal(encoded(as_node(value)), dialect)
+
 
 class _Number(UserDefinedType[Weight]):
     """An integer or a float, each as it is stored."""
 
     cache_ok = True
+
+    def literal_processor(self, dialect: object) -> Callable[[Any], str]:
+        return lambda value: _literal(value, dialect)
+
+
+def _literal(value: object, dialect: Any) -> str:
+    if isinstance(value, bytes):
+        return f"x'{value.hex()}'"
+    return str(literal(value).compile(dialect=dialect, compile_kwargs={"literal_binds": True}))
 
 
 _TYPES: dict[str, TypeEngine[Any]] = {

@@ -74,7 +74,9 @@ def test_broken_files(store, text, name, words):
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiDiGraph])
-@pytest.mark.parametrize("writer", [nx.write_graphml, nx.write_gml, nx.write_pajek, None])
+@pytest.mark.parametrize(
+    "writer", [nx.write_graphml, nx.write_gml, nx.write_pajek, nx.write_gexf, None]
+)
 def test_what_networkx_writes_or_holds(store, kind, writer):
     theirs = kind([("a b", "c", {"weight": 0.25}), ("c", "d", {"weight": 1.5})])
     theirs.add_node("lone")
@@ -89,15 +91,16 @@ def test_what_networkx_writes_or_holds(store, kind, writer):
 
 def test_networkxs_edge_view_and_adjacency_frame(store):
     assert store.load("g", nx.path_graph(3).edges).e() == 2
-    with pytest.raises(LoadError, match="adjacency matrix"):
-        store.load("h", nx.to_pandas_adjacency(nx.path_graph("abcd")))
+    frame = nx.to_pandas_adjacency(nx.path_graph("abc", nx.DiGraph))
+    assert edges_of(store.load("h", frame, no_edge=0)) == {("a", "b"): 1, ("b", "c"): 1}
 
 
 def test_a_missing_extra_is_named(store, monkeypatch):
     nx.write_gml(nx.path_graph(2), "g.gml")
     monkeypatch.setitem(sys.modules, "networkx", None)
+    graph = store.load("g", "g.gml")
     with pytest.raises(ImportError, match=r"graphstore-sqlite\[networkx\]"):
-        store.load("g", "g.gml")
+        graph.to_networkx()
 
 
 COLUMNS = {"note": ["x", "y"], "src": [1, 2], "dst": [2, 3], "cost": [5, 7]}

@@ -76,3 +76,40 @@ def test_london_by_name_and_without_a_line(cli, data):
     assert cli.json("load", "s.db", "what_if", "--undirected", "--query", without)["edges"] == len(
         pairs
     )
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "nodes", "edges"),
+    [
+        ("roads/rome-edges.csv.gz", ["--undirected"], 234_496, 258_193),
+        ("roads/bremen.csv.gz", [], 40_461, 86_475 - 1198 - 305),
+        ("documents/postua_edges.geojson", [], 26, 62),
+        ("documents/miserables.json", [], 77, 254),
+        ("documents/staticTest.gexf", [], 306, 2148),
+        ("documents/edges.xlsx", [], 20, 35),
+    ],
+)
+def test_files_that_need_no_flags(cli, data, file, flags, nodes, edges):
+    graph = cli.json("load", "s.db", "g", data / file, *flags)
+    assert (graph["nodes"], graph["edges"]) == (nodes, edges)
+    if "postua" in file:
+        assert cli.json("run", "s.db", "g", "mst")["value"] == pytest.approx(4937.88388)
+
+
+def test_pgroutings_sample(store, data):
+    graph = store.load("g", data / "pgrouting/edges.csv", keep_all=True)
+    assert store.router(graph).distance(6, 10) == 5
+    pairs = [row[2] for row in store.run(graph, "apsp").rows() if row[0] != row[1]]
+    assert (len(pairs), sum(pairs)) == (160, 462)
+    assert store.run(graph.view(weight="capacity"), "maxflow", source=11, target=12).value == 230
+
+
+def test_netgen_keeps_its_supplies(store, data):
+    graph = store.load("g", data / "dimacs/netgen-2.min")
+    supplies = [graph.node_data(node).get("supply", 0) for node in graph]
+    assert (graph.v(), graph.load_summary.rows, sum(supplies), any(supplies)) == (
+        400,
+        1416,
+        0,
+        True,
+    )

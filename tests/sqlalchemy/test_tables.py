@@ -8,7 +8,14 @@ from support import raw
 import graphstore
 from graphstore import GraphStore
 from graphstore._storage.format.schema import VIEWS
-from graphstore.sqlalchemy import gs_distances, gs_edge_rows, gs_nodes, gs_results, metadata
+from graphstore.sqlalchemy import (
+    gs_distances,
+    gs_edge_rows,
+    gs_edges,
+    gs_nodes,
+    gs_results,
+    metadata,
+)
 
 
 class Base(orm.DeclarativeBase):
@@ -109,3 +116,14 @@ def test_functions_on_every_connection_of_the_pool(session):
     with pytest.raises(sa.exc.OperationalError, match="has no node 3000"):
         session.execute(select(func.gs_distance("g", 0, Order.customer))).all()
     assert functions.last_error.node == 3000
+
+
+def test_values_can_be_written_into_the_sql():
+    condition = sa.and_(gs_edges.c.source.in_(["o'k", 7, (1, 2)]), gs_edges.c.weight > 0.5)
+    sql = str(condition.compile(compile_kwargs={"literal_binds": True}))
+    assert sql == "gs_edges.source IN ('o''k', 7, x'5b312c325d') AND gs_edges.weight > 0.5"
+
+
+def test_a_session_with_no_single_engine_is_explained():
+    with pytest.raises(graphstore.errors.UsageError, match="no single engine"):
+        graphstore.GraphStore(orm.Session())

@@ -42,6 +42,8 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
         passed_over=layout.line - 1 - bool(layout.header),
         notes=layout.notes[:5],
     )
+    if layout.is_ragged:
+        table.remedy = "if each line is a node and its neighbours, use `input_format='adjlist'`"
     if re.match(r"# Undirected graph\b", text.head):  # As SNAP's files start.
         table.directed = False
     return table

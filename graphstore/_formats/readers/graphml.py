@@ -1,59 +1,94 @@
-"""GraphML."""
+"""GraphML, with the labels and positions that yEd adds to it."""
 
-import re
-from xml.parsers import expat
+from typing import NamedTuple
 
-from graphstore._formats.readers.documents import parsing, read_document
-from graphstore._formats.readers.objects import from_networkx
+from graphstore._common.messages import quoted
+from graphstore._formats.readers.documents import Document
+from graphstore._formats.readers.xml_events import XmlReader, has_root
 from graphstore._formats.table import InputTable, ReadOptions
-from graphstore._formats.text.decoding import marked_encoding
 from graphstore._formats.text.source import InputFile
-from graphstore.errors import LoadError
 
-_MAX_DEPTH = 200
+
+class _Key(NamedTuple):
+    name: str
+    kind: str
+    owner: str
 
 
 def recognises(source: InputFile) -> bool:
-    text = source.head.decode(marked_encoding(source.head) or "latin-1", errors="ignore")
-    return bool(re.match(r"\ufeff?\s*<", text) and re.search(r"<(!DOCTYPE )?graphml\b", text))
+    return has_root(source, "graphml")
 
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
-    document = read_document(source, iter(lambda: source.read(1 << 22), b""))
-    with parsing(source, "GraphML") as networkx:
-        _refuse_what_would_mislead(source, document)
-        graph = networkx.parse_graphml(document, force_multigraph=True, edge_key_type=_unique_key)
-    return from_networkx("graphml", graph, typed=False)
+    reader = _GraphmlReader(source, keeps_ids="id" in options.column_names)
+    reader.run()
+    if reader.directed is None:
+        raise reader.refusal("there is no <graph>")
+    return reader.document.table("graphml", reader.directed, typed=False)
 
 
-def _unique_key(edge_id: str) -> object:
-    """NetworkX merges parallel edges that share an id, or that have none but share a `key`."""
-    return object()
+class _GraphmlReader(XmlReader):
+    def __init__(self, source: InputFile, keeps_ids: bool) -> None:
+        super().__init__(source, "GraphML")
+        self.document, self._keeps_ids = Document(), keeps_ids
+        self.directed: bool | None = None
+        self._keys: dict[str, _Key] = {}
+        self._key = _Key("", "", "")  # The one that is being declared, or given a value.
+        self._node_defaults: dict[str, object] = {}
+        self._owners = [self.document.graph_data]  # The attributes of the elements that are open.
 
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "data":
+            if (key := self._keys.get(attributes.get("key", ""))) is None:
+                raise self.refusal(f"no <key> declares {quoted(attributes.get('key'), 40)}")
+            self._key = key
+        elif name == "edge":
+            self._start_edge(attributes)
+        elif name == "node":
+            self._owners.append(data := self._node_defaults.copy())
+            self.document.nodes.append((self.required(name, attributes, "id"), data))
+        elif name == "port":
+            self._owners.append({})
+        elif name == "key":
+            identity, given = self.required(name, attributes, "id"), attributes.get
+            title = "" if given("yfiles.type") else given("attr.name", identity)
+            self._key = self._keys[identity] = _Key(
+                title, given("attr.type", ""), given("for", "all")
+            )
+        elif name == "graph":
+            if self.directed is not None:
+                raise self.refusal("a second or nested graph is not supported; save each by itself")
+            self.directed = attributes.get("edgedefault") == "directed"
+        elif name == "hyperedge":
+            raise self.refusal("a hyperedge is not supported; replace it by a node and edges")
+        elif name == "Geometry":
+            self._owners[-1].update(x=attributes.get("x"), y=attributes.get("y"))
+        elif name == "Shape":
+            self._owners[-1]["shape_type"] = attributes.get("type")
 
-def _refuse_what_would_mislead(source: InputFile, document: bytes) -> None:
-    """Entities can expand without bound, and NetworkX reads only one graph without saying so."""
-    depth = graphs = 0
+    def end(self, name: str) -> None:
+        if name == "data":
+            if self._key.name:
+                self._owners[-1][self._key.name] = self.typed(self.text, self._key.kind)
+        elif name in ("edge", "node", "port"):
+            self._owners.pop()
+        elif name == "default" and self._key.name:
+            owners = {
+                "node": self._node_defaults,
+                "edge": self.document.defaults,
+                "graph": self.document.graph_data,
+            }
+            for owner, values in owners.items():
+                if self._key.owner in (owner, "all"):
+                    values[self._key.name] = self.typed(self.text, self._key.kind)
+        elif name in ("NodeLabel", "EdgeLabel") and self.text.strip():
+            self._owners[-1].setdefault("label", self.text)
 
-    def refuse(what: str) -> None:
-        raise LoadError(f"{source.label}, line {parser.CurrentLineNumber}: {what}")
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, graphs
-        depth, graphs = depth + 1, graphs + (name == "graph")
-        if depth > _MAX_DEPTH:
-            refuse(f"elements are nested more than {_MAX_DEPTH} deep")
-        if graphs > 1:
-            refuse("a second or nested graph is not supported; save each in its own file")
-        needed = {"edge": ("source", "target"), "node": ("id",)}.get(name, ())
-        if not all(map(attributes.get, needed)):
-            refuse(f"<{name}> lacks its {' or '.join(needed)}")
-
-    def end(name: str) -> None:
-        nonlocal depth
-        depth -= 1
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = lambda *_: refuse("XML entities may not be declared")
-    parser.Parse(document, True)
+    def _start_edge(self, attributes: dict[str, str]) -> None:
+        source = self.required("edge", attributes, "source")
+        target = self.required("edge", attributes, "target")
+        own = attributes.get("directed")
+        directed = self.directed if own is None else self.typed(own, "boolean")
+        data: dict[str, object] = {"id": attributes.get("id")} if self._keeps_ids else {}
+        self._owners.append(data)
+        self.document.add_edge(self.parser.CurrentLineNumber, source, target, data, not directed)

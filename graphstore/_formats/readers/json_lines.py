@@ -1,6 +1,7 @@
 """JSON Lines: an object, or an array, on each line."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 
 from graphstore._formats.table import (
@@ -19,6 +20,7 @@ from graphstore.errors import LoadError
 _EXTENSIONS = (".jsonl", ".ndjson")
 _LINES_SEARCHED_FOR_KEYS = 10_000
 _MAX_NESTING = 100
+_ABOVE = re.compile(r"(?:\s|(?:#|//).*)*+")  # Blank lines and comments.
 
 
 def _fields(line: str) -> dict[str, object] | None:
@@ -46,14 +48,13 @@ def _too_deep(value: object) -> bool:
     return bool(level)
 
 
+def _first_line(source: InputFile) -> str:
+    return _ABOVE.sub("", source.text.head[:1_000_000], 1).partition("\n")[0]
+
+
 def recognises(source: InputFile) -> bool:
-    first = source.text.head.lstrip().partition("\n")[0]
-    fields = _fields(first) if first.startswith(("{", "[")) else None
-    if fields is None:
-        return source.suffix in _EXTENSIONS and first.startswith(("{", "["))
-    # One line may also be a whole document: a graph with its "nodes", or a list of all rows.
-    has_four_rows = len(fields) > 3 and all(isinstance(fields.get(key), list) for key in "14")
-    return not ("nodes" in fields or isinstance(fields.get("1"), dict) or has_four_rows)
+    first = _first_line(source)
+    return first.startswith(("{", "[")) and (source.suffix in _EXTENSIONS or bool(_fields(first)))
 
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
@@ -66,7 +67,9 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
         known = set(keys)
         for chunk in in_chunks(source.text.lines()):
-            parsed = [(line, text, _fields(text)) for line, text in chunk if text.strip()]
+            parsed = [
+                (line, text, _fields(text)) for line, text in chunk if not _ABOVE.fullmatch(text)
+            ]
             table.passed_over += len(chunk) - len(parsed)
             good = [(line, text, fields) for line, text, fields in parsed if fields is not None]
             table.late_columns |= {key for *_, fields in good for key in fields} - known
@@ -79,6 +82,6 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
             )
 
     sample = [[row.get(key) for key in keys] for row in objects[:SAMPLE_ROWS]]
-    named = not source.text.head.lstrip().startswith("[")
+    named = not _first_line(source).startswith("[")
     table = InputTable("jsonl", keys, sample, batches, named=named, typed=True)
     return table

@@ -38,6 +38,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
     table = table_below(source, "matrix-market", size_line, columns, "%")
     table.numbered, table.declared_rows = declared_nodes(source.label, height), entries
     table.directed, table.mirrored = kind.group(2) != "symmetric", True
+    table.duplicates = "sum"  # As SciPy and MATLAB read repeated entries.
     if kind.group(2) == "skew-symmetric":
         table.declared_rows = 2 * entries
         table.rewrite_batches(_with_upper_half)

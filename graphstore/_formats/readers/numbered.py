@@ -1,6 +1,6 @@
 """What DIMACS, Matrix Market and KONECT share: a preamble, then rows separated by blanks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from graphstore._formats.table import Batch, InputTable
 from graphstore._formats.text.records import BLANKS, Record, records
@@ -17,16 +17,30 @@ def first_lines(source: InputFile, comments: str) -> Iterator[Record]:
 
 
 def table_below(
-    source: InputFile, name: str, above: Record, columns: list[str], comments: str, tags: int = 0
+    source: InputFile,
+    name: str,
+    above: Record,
+    columns: list[str],
+    comments: str,
+    tags: int = 0,
+    watch: Callable[[bytes], None] = lambda block: None,
 ) -> InputTable:
-    """The rows below a line of the preamble. Each starts with `tags` cells before `columns`."""
+    """The rows below a line of the preamble. Each starts with `tags` cells before `columns`.
+
+    `watch` sees each block of lines, the comments in it too.
+    """
+
+    def blocks() -> Iterator[bytes]:
+        for block in source.text.blocks(above.end):
+            watch(block)
+            yield block
 
     def batches(wanted: Sequence[int]) -> Iterator[Batch]:
         dialect = Dialect(BLANKS, tags + len(columns), comments)
         reader = RowReader(
             source.label, table, dialect, [*range(tags), *(p + tags for p in wanted)]
         )
-        for batch in reader.batches(source.text.blocks(above.end), above.next_line):
+        for batch in reader.batches(blocks(), above.next_line):
             yield batch._replace(columns={p - tags: cells for p, cells in batch.columns.items()})
 
     table = InputTable(name, columns, [], batches, fixed_ends=True, passed_over=above.line)

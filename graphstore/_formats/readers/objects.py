@@ -11,7 +11,18 @@ import pyarrow as pa
 from graphstore._common.messages import quoted
 from graphstore._common.values import EdgeLike, Node
 from graphstore._formats import arrow
-from graphstore._formats.table import SAMPLE_ROWS, BadRow, Batch, Column, InputTable, in_chunks
+from graphstore._formats.readers import geometry
+from graphstore._formats.readers.documents import Document
+from graphstore._formats.readers.records import from_rows, table_of_mappings
+from graphstore._formats.table import (
+    SAMPLE_ROWS,
+    BadRow,
+    Batch,
+    Column,
+    InputTable,
+    ReadOptions,
+    in_chunks,
+)
 from graphstore._formats.text import vocabulary
 from graphstore._kernels.arrays import Array
 from graphstore.errors import InvalidTypeError, LoadError
@@ -20,15 +31,17 @@ from graphstore.graphs import Graph
 _AttributedEdge: TypeAlias = tuple[Node, Node, Mapping[object, object]]
 
 _TRIPLE = ["source", "target", "weight"]
-_NETWORKX_DEFAULTS = ("node_default", "edge_default")
+_NETWORKX_DEFAULTS = ("edge_default", "node_default")
 
 
-def table_of(given: Any, of_nodes: bool = False) -> InputTable:
-    """`of_nodes`: its rows are nodes with their attributes, and not edges."""
+def table_of(given: Any, options: ReadOptions) -> InputTable:
+    of_nodes = options.node_table
     if _is_a(given, "networkx", "Graph"):
-        return _from_nodes(given.nodes) if of_nodes else from_networkx("networkx", given)
+        return _from_nodes(given.nodes) if of_nodes else _from_networkx(given)
+    if _is_a(given, "geopandas", "GeoDataFrame") and given.active_geometry_name is not None:
+        return _from_geopandas(given, options)
     if _is_a(given, "pandas", "DataFrame"):
-        return _from_pandas(given)
+        return _from_pandas(_with_index_as_columns(given, of_nodes))
     if _is_a(given, "scipy.sparse", "sparray") or _is_a(given, "scipy.sparse", "spmatrix"):
         return _from_sparse(given)
     if isinstance(given, np.ndarray) and not of_nodes:
@@ -55,21 +68,6 @@ def table_of(given: Any, of_nodes: bool = False) -> InputTable:
     )
 
 
-def from_rows(name: str, columns: list[str], rows: Iterable[Sequence[object]]) -> InputTable:
-    """Rows of Python values, all as long as `columns`."""
-    remaining = iter(rows)
-    sample = list(islice(remaining, SAMPLE_ROWS))
-
-    def batches(wanted: Sequence[int]) -> Iterator[Batch]:
-        first = 1
-        for chunk in in_chunks(chain(sample, remaining)):
-            cells = {place: [row[place] for row in chunk] for place in wanted}
-            yield Batch(cells, range(first, first + len(chunk)))
-            first += len(chunk)
-
-    return InputTable(name, columns, sample, batches, typed=True, unit="row")
-
-
 def from_query(columns: list[str], rows: Iterable[Sequence[object]], of_nodes: bool) -> InputTable:
     """A query's rows go by their columns' names. As edges, pairs and triples go by position."""
     if of_nodes or len(columns) > 3:
@@ -77,16 +75,12 @@ def from_query(columns: list[str], rows: Iterable[Sequence[object]], of_nodes: b
     return _from_tuples(map(tuple, rows))
 
 
-def from_networkx(
-    name: str, graph: Any, edges: Sequence[_AttributedEdge] | None = None, typed: bool = True
-) -> InputTable:
-    edges = list(graph.edges(data=True)) if edges is None else edges
-    table = _from_attributes(name, edges, graph.graph.get("edge_default", {}))
-    table.directed, table.mirrored, table.typed = graph.is_directed(), True, typed
-    inherited = graph.graph.get("node_default", {})
-    table.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
-    table.graph_data = {k: v for k, v in graph.graph.items() if k not in _NETWORKX_DEFAULTS}
-    return table
+def _from_networkx(graph: Any) -> InputTable:
+    document = _document_of(graph.edges(data=True))
+    document.defaults, inherited = (graph.graph.get(name, {}) for name in _NETWORKX_DEFAULTS)
+    document.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
+    document.graph_data = {k: v for k, v in graph.graph.items() if k not in _NETWORKX_DEFAULTS}
+    return document.table("networkx", graph.is_directed(), typed=True, unit="edge")
 
 
 def _from_graph(graph: Any) -> InputTable:
@@ -103,18 +97,29 @@ def _from_graph(graph: Any) -> InputTable:
     return table
 
 
-def _from_attributes(
-    name: str, edges: Sequence[_AttributedEdge], inherited: dict[object, object]
-) -> InputTable:
-    """Edges' attributes become columns. As in NetworkX, an edge with no `weight` weighs 1."""
-    keys = list({key: None for *_, data in edges for key in data} | inherited)
-    defaults = {"weight": 1} | inherited
-    rows = ((u, v, *(data.get(key, defaults.get(key)) for key in keys)) for u, v, data in edges)
-    table = from_rows(name, ["source", "target", *map(str, keys)], rows)
-    table.fixed_ends, table.unit = True, "edge"
-    if "weight" in keys and any("weight" not in data for *_, data in edges):
-        table.note(f"an edge with no weight of its own weighs {defaults['weight']}")
-    return table
+def _document_of(edges: Iterable[_AttributedEdge]) -> Document:
+    sources, targets, data = ([*column] for column in ([*zip(*edges, strict=True)] or [()] * 3))
+    return Document(sources=sources, targets=targets, data=data)
+
+
+def _from_geopandas(frame: Any, options: ReadOptions) -> InputTable:
+    frame = _with_index_as_columns(frame, options.node_table)
+    shapes = [shape and shape.__geo_interface__ for shape in frame.geometry]
+    fields = frame.drop(columns=frame.geometry.name).astype(object)
+    rows = fields.where(fields.notna(), None).rename(columns=str).to_dict("records")
+    is_geographic = frame.crs is not None and frame.crs.is_geographic
+    system = geometry.DEGREES if is_geographic else str(frame.crs or "unknown")
+    features = list(zip(rows or [{} for _ in shapes], shapes, strict=True))
+    return geometry.table_of("geopandas", "the input", features, system, options)
+
+
+def _with_index_as_columns(frame: Any, of_nodes: bool) -> Any:
+    """OSMnx has an edge's u, v and key in the index, and a node's osmid."""
+    levels = [str(name) for name in frame.index.names if name is not None]
+    ends = vocabulary.end_columns([*map(str, frame.columns), *levels])
+    names_nodes = of_nodes and vocabulary.named_column(levels, vocabulary.NODE_NAMES) is not None
+    needed = names_nodes or len(levels) > 1 or (ends and max(ends) >= len(frame.columns))
+    return frame.reset_index() if needed and not set(levels) & set(frame.columns) else frame
 
 
 def _is_a(given: object, module: str, name: str) -> bool:
@@ -126,13 +131,11 @@ def _from_pandas(frame: Any) -> InputTable:
     def column(series: Any) -> Column:
         if series.dtype == object:  # It may mix types, which Arrow would refuse or convert.
             return series.where(series.notna(), None).tolist()
+        if str(series.dtype) == "geometry":
+            return [shape and shape.wkt for shape in series]
         values = pa.array(series)
         return arrow.unchunked(values) if isinstance(values, pa.ChunkedArray) else values
 
-    levels = [str(name) for name in frame.index.names if name is not None]
-    ends = vocabulary.end_columns([*map(str, frame.columns), *levels])
-    if len(levels) > 1 or (ends and max(ends) >= len(frame.columns)):  # OSMnx has u and v there.
-        frame = frame.reset_index()
     columns = [column(series) for _, series in frame.items()]
     named = not all(isinstance(name, int) for name in frame.columns)
     names = [str(name if named else place) for place, name in enumerate(frame.columns, 1)]
@@ -170,7 +173,7 @@ def _from_nodes(nodes: Iterable[Node]) -> InputTable:
     if items and all(map(_is_named_row, items)):
         return from_query(_column_names(items[0]), items, of_nodes=True)
     if any(isinstance(item, Mapping) for item in items):
-        return _from_mappings([i if isinstance(i, Mapping) else {"id": i} for i in items])
+        return table_of_mappings([i if isinstance(i, Mapping) else {"id": i} for i in items])
     pairs = [item if _ends_in_mapping(item, 2) else (item, {}) for item in items]
     keys = list({key: None for _, data in pairs for key in data})
     rows = ((node, *map(data.get, keys)) for node, data in pairs)
@@ -183,32 +186,16 @@ def _from_edges(edges: Iterable[Any]) -> InputTable:
     first = list(islice(remaining, SAMPLE_ROWS))
     everything = chain(first, remaining)
     if first and all(isinstance(item, Mapping) for item in first):
-        return _from_mappings(edges if isinstance(edges, Collection) else everything)
+        return table_of_mappings(edges if isinstance(edges, Collection) else everything)
     if first and all(map(_is_named_row, first)) and len(first[0]) > 3:
         return from_query(_column_names(first[0]), everything, of_nodes=False)
     if any(_ends_in_mapping(item, 3) for item in first):
         listed = list(everything)
         attributed = list(filter(None, map(_with_attributes, listed)))
         if len(attributed) == len(listed):
-            return _from_attributes("edges", attributed, {})
+            return _document_of(attributed).table("edges", None, typed=True, unit="edge")
         everything = chain(listed)
     return _from_tuples(everything)
-
-
-def _from_mappings(items: Iterable[Mapping[object, object]]) -> InputTable:
-    """The keys are the columns. Of a stream, only the first rows can tell them."""
-    remaining = iter(items)
-    first = list(remaining if isinstance(items, Collection) else islice(remaining, SAMPLE_ROWS))
-    keys = {key: None for item in first for key in item}
-    late: set[str] = set()
-
-    def cells(item: Mapping[object, object]) -> list[object]:
-        late.update(map(str, item.keys() - keys.keys()))
-        return [item.get(key) for key in keys]
-
-    table = from_rows("edges", list(map(str, keys)), map(cells, chain(first, remaining)))
-    table.late_columns = late
-    return table
 
 
 def _from_tuples(edges: Iterable[EdgeLike]) -> InputTable:

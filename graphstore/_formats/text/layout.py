@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice, takewhile
+from itertools import groupby, islice, takewhile
 
 from graphstore._common.messages import quoted
 from graphstore._formats.table import ReadOptions
@@ -26,6 +26,7 @@ class TextLayout:
     names: list[str] | None = None  # From the header, or from a comment.
     sample: list[Sequence[str]] = field(default_factory=list)
     declared_rows: int | None = None
+    is_ragged: bool = False  # Its rows have many lengths, and each starts with another name.
     notes: list[str] = field(default_factory=list)
 
 
@@ -74,6 +75,8 @@ class _LayoutFinder:
             layout.start, layout.line = header.end, header.next_line
             layout.header = layout.names = header.cells
             self._fit_header(rows)
+        lengths, starts = {len(row.cells) for row in self.rows}, {row.cells[0] for row in self.rows}
+        layout.is_ragged = not layout.names and len(lengths) > 2 and len(starts) == len(self.rows)
         layout.sample = [row.cells for row in rows if len(row.cells) >= self.width]
         if self.width == 3 and not layout.names and not any(cells[2] for cells in layout.sample):
             self.width = 2  # Every row ends in a separator.
@@ -195,8 +198,18 @@ class _LayoutFinder:
         if self.layout.separator == BLANKS:
             wordy = len(cells) > self.width + 1 and any(map(str.isalpha, cells[3:]))
             weighed = any(map(is_number, cells[2 : max(self.width, 2) + 1])) and not wordy
-            return not (all(map(is_number, cells[:2])) or weighed)
+            return not (all(map(is_number, cells[:2])) or weighed or self._is_like_nodes(cells))
         return any(" " in cell for cell in cells) and not any(map(is_number, cells[2:]))
+
+    def _is_like_nodes(self, cells: list[str]) -> bool:
+        """Whether two words are spelled as the names in the full rows are, and are no longer."""
+        names = [
+            name for row in self.rows if len(row.cells) == self.width for name in row.cells[:2]
+        ]
+        spellings, longest = set(map(_spelling, names)), max(map(len, names), default=0)
+        return len(cells) == 2 and all(
+            _spelling(c) in spellings and len(c) <= longest for c in cells
+        )
 
     def _declared_by(self, counts: list[Record], below: list[Record]) -> int | None:
         """The m of lines that say "n m", if the rows below bear them out."""
@@ -235,6 +248,14 @@ def _starts_as_a_frame(rows: list[Sequence[str]]) -> bool:
     """With 0, 1, 2 above weights that all have a point, as the weight 2.0 would have had."""
     first, *below = rows or [()]
     return [*first] == ["0", "1", "2"] and bool(below) and all("." in cells[2] for cells in below)
+
+
+def _spelling(name: str) -> str:
+    """Its runs of capitals, small letters and digits: Aa0 for Road66."""
+    kinds = (
+        "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in name
+    )
+    return "".join(kind for kind, _ in groupby(kinds))
 
 
 def _is_failed_number(cell: str) -> bool:

@@ -23,7 +23,7 @@ from graphstore._common.values import FilePath
 from graphstore._formats.text.decoding import TextStream
 from graphstore.errors import GraphStoreError, LoadError
 
-WORKBOOK = "is a workbook; save the sheet with the edges as CSV, and load that"
+OTHER_WORKBOOK = "is a workbook, but no .xlsx; save it as that or as CSV, and load that"
 
 _HEAD = 1 << 16
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd", ".zip")
@@ -39,10 +39,10 @@ _DECOMPRESSORS = {"gzip": gzip, "bzip2": bz2, "xz": lzma}
 
 
 class _PeekableStream(io.RawIOBase):
-    """A stream whose first bytes can be seen without using them up."""
+    """A stream whose first bytes can be seen without using them up. `size` counts those read."""
 
     def __init__(self, stream: IO[bytes] | IO[str]) -> None:
-        self._stream, self.head = stream, b""
+        self._stream, self.head, self.size = stream, b"", 0
         while len(self.head) < _HEAD and (more := self._next(_HEAD - len(self.head))):
             self.head += more
         self._unread = self.head
@@ -58,14 +58,16 @@ class _PeekableStream(io.RawIOBase):
 
     def _next(self, size: int) -> bytes:
         data = self._stream.read(size)
-        return data.encode(errors="surrogateescape") if isinstance(data, str) else bytes(data)
+        block = data.encode(errors="surrogateescape") if isinstance(data, str) else bytes(data)
+        self.size += len(block)
+        return block
 
 
 class InputFile:
     """A path, "-" for standard input, or an open file. `label` names it in messages."""
 
     def __init__(self, given: FilePath | IO[bytes] | IO[str], encoding: str | None = None) -> None:
-        self._given, self._encoding = given, encoding
+        self._given, self.encoding = given, encoding
         if isinstance(given, str | os.PathLike):
             self.name = os.fspath(given)
         else:
@@ -74,6 +76,7 @@ class InputFile:
         self.packings: list[str] = []
         self.size: int | None = None
         self._on_disk: IO[bytes] | None = None  # The file, where it has a `size`.
+        self.workbook: IO[bytes] | None = None  # The file, if it is one, which stays packed.
         self._inner_name = self.name
         self._stack = ExitStack()
 
@@ -103,9 +106,14 @@ class InputFile:
         """How much of `size` has been read."""
         return self._on_disk.tell() if self._on_disk else 0
 
+    @property
+    def packed_size(self) -> int:
+        """The file's size, or as much of that as a stream has given."""
+        return self.size or self._outermost.size
+
     @cached_property
     def text(self) -> TextStream:
-        return TextStream(self.read, self.head, self.label, self._encoding)
+        return TextStream(self.read, self.head, self.label, self.encoding)
 
     @property
     def decoded(self) -> TextStream | None:
@@ -139,30 +147,35 @@ class InputFile:
             self.size = os.fstat(file.fileno()).st_size if file.seekable() else None
             self._on_disk = file if self.size else None
         elif isinstance(file, io.TextIOBase):
-            self._encoding = "utf-8"
-        self._stream = _PeekableStream(file)
+            self.encoding = "utf-8"
+        self._stream = self._outermost = _PeekableStream(file)
         while packing := next((p for p, m in _PACKINGS.items() if re.match(m, self.head)), None):
             if len(self.packings) == 2:
                 raise LoadError(f"{self.label} is compressed more than twice; unpack it first")
             try:
-                unpacked = self._stack.enter_context(self._unpacked(packing))
+                unpacked = self._unpacked(packing)
             finally:
-                self.packings.append(packing)
-            self._stream = _PeekableStream(unpacked)
+                self.packings += [packing] * (self.workbook is None)
+            if unpacked is None:
+                return
+            self._stream = _PeekableStream(self._stack.enter_context(unpacked))
 
-    def _unpacked(self, packing: str) -> IO[bytes] | pa.NativeFile:
+    def _unpacked(self, packing: str) -> IO[bytes] | pa.NativeFile | None:
         if packing == "zstd":
             return pa.CompressedInputStream(pa.PythonFile(self._stream, "r"), "zstd")
         if packing in _DECOMPRESSORS:
             return _DECOMPRESSORS[packing].open(self._stream)
-        archive = self._stack.enter_context(zipfile.ZipFile(self.seekable()))
+        archive = self._stack.enter_context(zipfile.ZipFile(file := self.seekable()))
         names = [
             name
             for name in archive.namelist()
             if not re.search(r"/$|^__MACOSX/|(^|/)\.DS_Store$", name)
         ]
+        if "xl/workbook.xml" in names:
+            self.workbook = file
+            return None
         if {"[Content_Types].xml", "content.xml", "Index/Document.iwa"} & set(names):
-            raise LoadError(f"{self.label} {WORKBOOK}")
+            raise LoadError(f"{self.label} {OTHER_WORKBOOK}")
         if len(names) != 1:
             listed = f" ({', '.join(map(quoted, names[:4]))})" if names else ""
             raise LoadError(

@@ -1,4 +1,4 @@
-"""Writing a graph as GraphML or DOT, streamed. The libraries for these hold it all in memory."""
+"""Writing a graph as GraphML, GEXF, node-link JSON or DOT. Libraries would hold it in memory."""
 
 import json
 import re
@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from xml.sax.saxutils import escape, quoteattr
 
 from graphstore._common.messages import quoted
-from graphstore._formats.writers.output import OutputTable, as_text
+from graphstore._formats.writers.output import OutputTable, as_text, plain
 from graphstore.errors import UsageError
 
 _Fields: TypeAlias = dict[str, Any]
@@ -69,6 +69,66 @@ def _as_python_text(fields: _Fields) -> _Fields:
     return {name: str(value) for name, value in fields.items() if value is not None}
 
 
+def gexf(output: OutputTable) -> Iterator[str]:
+    assert output.nodes is not None
+    nodes = output.nodes
+    keys = {
+        "node": _keys("n", (_without(_fields(data), "label") for _, data in nodes())),
+        "edge": _keys("e", (_without(fields, "weight") for *_, fields in _edges(output))),
+    }
+
+    def values(owner: str, fields: _Fields) -> str:
+        pairs = ((keys[owner][name][0], _as_xml_text(value)) for name, value in fields.items())
+        listed = "".join(f'<attvalue for="{key}" value={_quoted(text)}/>' for key, text in pairs)
+        return listed and f"<attvalues>{listed}</attvalues>"
+
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
+    yield f'<graph defaultedgetype="{"directed" if output.directed else "undirected"}">\n'
+    for owner in keys:
+        yield f'<attributes class="{owner}">\n'
+        for name, (key, kind) in keys[owner].items():
+            yield f'<attribute id="{key}" title={_quoted(name)} type="{kind}"/>\n'
+        yield "</attributes>\n"
+    yield "<nodes>\n"
+    for node, data in nodes():
+        label = (fields := _fields(data)).pop("label", node)
+        yield f"<node id={_quoted(node)} label={_quoted(label)}>{values('node', fields)}</node>\n"
+    yield "</nodes>\n<edges>\n"
+    for number, (source, target, fields) in enumerate(_edges(output)):
+        ends, weight = f"source={_quoted(source)} target={_quoted(target)}", fields.pop("weight")
+        yield f'<edge id="{number}" {ends} weight="{weight}">{values("edge", fields)}</edge>\n'
+    yield "</edges>\n</graph>\n</gexf>\n"
+
+
+def node_link(output: OutputTable) -> Iterator[str]:
+    assert output.nodes is not None
+
+    def listed(items: Iterable[_Fields]) -> Iterator[str]:
+        return (f"{',' * bool(place)}\n{json.dumps(item)}" for place, item in enumerate(items))
+
+    head = {"directed": bool(output.directed), "multigraph": False, "graph": output.graph_data}
+    yield f'{json.dumps(head)[:-1]}, "nodes": ['
+    yield from listed(_first({"id": plain(node)}, _fields(data)) for node, data in output.nodes())
+    yield '\n], "links": ['
+    edges = _edges(output)
+    yield from listed(_first({"source": plain(u), "target": plain(v)}, f) for u, v, f in edges)
+    yield "\n]}\n"
+
+
+def _first(own: _Fields, attributes: _Fields) -> _Fields:
+    """An attribute that has the name of one of the format's own fields gets an underscore."""
+    return own | {f"{name}{'_' * (name in own)}": value for name, value in attributes.items()}
+
+
+def _without(fields: _Fields, name: str) -> _Fields:
+    return {other: value for other, value in fields.items() if other != name}
+
+
+def _as_xml_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
 def dot(output: OutputTable) -> Iterator[str]:
     assert output.nodes is not None
     kind, arrow = ("digraph", "->") if output.directed else ("graph", "--")
@@ -79,6 +139,9 @@ def dot(output: OutputTable) -> Iterator[str]:
         ends = f"{_dot_id(source)} {arrow} {_dot_id(target)}"
         yield f'  {ends} [weight="{value}", label="{value}"];\n'
     yield "}\n"
+
+
+WRITERS = {"graphml": graphml, "gexf": gexf, "node-link": node_link, "dot": dot}
 
 
 def _dot_id(node: object) -> str:
@@ -105,7 +168,7 @@ def _keys(prefix: str, owners: Iterable[_Fields]) -> dict[str, tuple[str, str]]:
 
 
 def _data(keys: dict[str, tuple[str, str]], fields: _Fields) -> str:
-    texts = {name: v if isinstance(v, str) else json.dumps(v) for name, v in fields.items()}
+    texts = {name: _as_xml_text(value) for name, value in fields.items()}
     escaped = {name: escape(_checked(text), {"\r": "&#13;"}) for name, text in texts.items()}
     return "".join(f'<data key="{keys[name][0]}">{text}</data>' for name, text in escaped.items())
 

@@ -9,7 +9,7 @@ from graphstore._formats.writers import text_writers
 from graphstore._formats.writers.output import OutputTable
 from graphstore.errors import UsageError
 
-GRAPH_FORMATS = ("graphml", "dot")
+GRAPH_FORMATS = ("graphml", "gexf", "node-link", "dot")
 _FORMATS = ("csv", "tsv", "jsonl", "json", "parquet", *GRAPH_FORMATS)
 _EXTENSIONS = {"ndjson": "jsonl", "pq": "parquet", "gv": "dot", "tab": "tsv"}
 
@@ -44,5 +44,5 @@ def text_of(output: OutputTable, format: str, raw: bool) -> Iterator[str]:
     if format in GRAPH_FORMATS:
         from graphstore._formats.writers import graph_writers
 
-        return graph_writers.dot(output) if format == "dot" else graph_writers.graphml(output)
+        return graph_writers.WRITERS[format](output)
     return (text_writers.json_list if format == "json" else text_writers.json_lines)(output)

@@ -77,6 +77,8 @@ class BorrowedChannel(Channel):
             return errors.QueryError("the statement was interrupted")
         if code not in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             return super().translated(error)
+        if "statements in progress" in str(error):  # Waiting would not help.
+            return errors.QueryError("another statement is writing on this connection")
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY_SNAPSHOT:
             return errors.StoreBusyError(
                 "another connection has written since this transaction first read, so it cannot "

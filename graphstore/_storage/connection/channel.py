@@ -195,4 +195,7 @@ class Channel(ABC):
         with suppress(sqlite3.ProgrammingError):  # The store was closed meanwhile.
             if connection.in_transaction:
                 return
-        raise errors.TransactionLostError("an earlier failure rolled this whole transaction back")
+        raise errors.TransactionLostError(
+            "an earlier failure rolled this whole transaction back, unless the connection's "
+            "owner ended it with a commit"
+        )

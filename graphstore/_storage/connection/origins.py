@@ -72,7 +72,7 @@ def engine_of(origin: Any) -> Any:
     if _is_a(origin, "sqlalchemy.orm", "Session") or _is_a(
         origin, "sqlalchemy.orm", "scoped_session"
     ):
-        origin = origin.get_bind()
+        origin = _bind_of(origin)
     elif not any(_is_a(origin, "sqlalchemy.engine", kind) for kind in ("Engine", "Connection")):
         raise InvalidTypeError(
             "expected a path, an sqlite:/// URL, an sqlite3.Connection, or SQLAlchemy's Engine, "
@@ -94,6 +94,18 @@ def connection_in_use(origin: Any) -> sqlite3.Connection | None:
 
 def _is_a(given: object, module: str, name: str) -> bool:
     return isinstance(given, getattr(sys.modules.get(module), name, ()))
+
+
+def _bind_of(session: Any) -> Any:
+    from sqlalchemy.exc import UnboundExecutionError
+
+    try:
+        return session.get_bind()
+    except UnboundExecutionError:
+        raise UsageError(
+            "this session has no single engine; give the connection that holds the graphs, "
+            "as in session.connection(bind_arguments={'mapper': Order})"
+        ) from None
 
 
 def _require_sqlite(backend: str, driver: str | None) -> None:

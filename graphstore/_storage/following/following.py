@@ -1,11 +1,13 @@
 """Starting to follow a table, noticing that it was rebuilt, and stopping.
 
-A graph keeps the signature of its table: the SQL of the table, its indexes and its triggers. Once
-that differs, the triggers may have missed changes, so the table is read again.
+A graph keeps the signature of its table: the SQL of the table, its unique indexes and the graph's
+triggers. Once that differs, the triggers may have missed changes, so the table is read again.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
 
 from graphstore._common.messages import count, logger, quoted
 from graphstore._storage.connection.database import Database
@@ -21,16 +23,20 @@ from graphstore.errors import FollowError, QueryError, ReadOnlyError
 _SIGNATURE = """(
   SELECT ifnull(group_concat(sql), '') FROM sqlite_master
   WHERE tbl_name = g.followed_table COLLATE NOCASE
+    AND (type = 'table' OR sql LIKE 'CREATE UNIQUE %' OR name GLOB '_gs_follow_' || g.id || '_*')
 ) || CASE WHEN f.by_rowid THEN (SELECT * FROM pragma_schema_version) ELSE '' END"""
 _FOLLOWS = "_gs_follows f JOIN _gs_graphs g ON g.id = f.graph_id"
 _ALTERED = f"SELECT g.name FROM {_FOLLOWS} WHERE f.signature <> {_SIGNATURE}"
+
+# By each graph's token, a signature that proved harmless. A mere reader may be unable to store it.
+_harmless: dict[int | None, str] = {}
 
 
 def start(db: Database, info: GraphInfo, table: TableShape, roles: Roles) -> None:
     """Within the write that made the graph's rows those of the table."""
     _drop_triggers(db, info)
-    for statement in triggers.statements(info, table, roles):
-        db.rows(statement)
+    for definition in triggers.definitions(info, table, roles):
+        db.rows(f"CREATE TRIGGER main.{definition}")  # A temporary table may have the same name.
     db.rows(
         "UPDATE _gs_graphs SET followed_table = ?, weight_name = ?, key_name = ? WHERE id = ?",
         [table.name, roles.weight, _key_name(roles), info.id],
@@ -39,8 +45,7 @@ def start(db: Database, info: GraphInfo, table: TableShape, roles: Roles) -> Non
     list_attributes(db, info.id, roles.attributes)
     follow = [info.id, roles.text, roles.key == [ROWID]]
     db.rows("REPLACE INTO _gs_follows VALUES (?, ?, ?, '')", follow)
-    signature = db.value(f"SELECT {_SIGNATURE} FROM {_FOLLOWS} WHERE g.id = ?", [info.id])
-    db.rows("UPDATE _gs_follows SET signature = ? WHERE graph_id = ?", [signature, info.id])
+    _sign(db, info, _signature(db, info))
     registry.restamp(db, info.id)
 
 
@@ -115,7 +120,33 @@ def read_again(db: Database, info: GraphInfo) -> None:
     start(db, info, table, roles)
 
 
+def _signature(db: Database, info: GraphInfo) -> str:
+    return str(db.value(f"SELECT {_SIGNATURE} FROM {_FOLLOWS} WHERE g.id = ?", [info.id]))
+
+
+def _sign(db: Database, info: GraphInfo, signature: str) -> None:
+    db.rows("UPDATE _gs_follows SET signature = ? WHERE graph_id = ?", [signature, info.id])
+
+
+def _needs_no_change(db: Database, info: GraphInfo) -> bool:
+    """Whether the triggers and the rows are still right, so that no reader need wait to write."""
+    with db.reading():
+        signature = _signature(db, info)
+        if _harmless.get(info.token) != signature:
+            table, roles = _as_it_is_now(db, info)
+            wanted = {f"CREATE TRIGGER {sql}" for sql in triggers.definitions(info, table, roles)}
+            if wanted != {trigger.sql for trigger in _triggers(db, info).values()}:
+                return False
+            if drift.find(db, info, table.name, roles).size:
+                return False
+            _harmless[info.token] = signature
+    db.write_if_easy(partial(_sign, db, info, signature))
+    return True
+
+
 def _catch_up(db: Database, info: GraphInfo) -> None:
+    if _needs_no_change(db, info):
+        return
     try:
         with db.writing(is_upkeep=True):
             if (info.name,) in db.rows(_ALTERED):  # Or another writer was quicker.
@@ -124,10 +155,12 @@ def _catch_up(db: Database, info: GraphInfo) -> None:
         with db.reading():
             fault = next(faults(db, info), None)
         if fault is not None:
-            why = "is read-only" if isinstance(error, ReadOnlyError) else f"is in use ({error})"
+            why, remedy = f"is in use ({error})", "first use the graph in a call of its own"
+            if isinstance(error, ReadOnlyError):
+                why, remedy = "is read-only", "use the graph once with permission to write"
             raise FollowError(
                 f"{info.title} cannot answer, since the table {quoted(info.followed_table)} was "
-                f"rebuilt and {db.label} {why}; use the graph once with permission to write"
+                f"rebuilt and {db.label} {why}; {remedy}"
             ) from None
 
 
@@ -138,7 +171,8 @@ def _as_it_is_now(db: Database, info: GraphInfo) -> tuple[TableShape, Roles]:
         table = shape_of(db, info.followed_table or "") or shape_of(db, watched or "")
         if table is None:
             raise FollowError("there is no such table any more")
-        roles = roles.renamed(list(table.columns)) if watched == table.name else roles
+        if watched == table.name:
+            roles = roles.renamed(triggers.watched_by(_triggers(db, info)["update"].sql))
         return table, roles.fitted(table)
     except FollowError as error:
         raise FollowError(
@@ -147,17 +181,23 @@ def _as_it_is_now(db: Database, info: GraphInfo) -> tuple[TableShape, Roles]:
         ) from None
 
 
-def _triggers(db: Database, info: GraphInfo) -> dict[str, str]:
-    """The table of each, by the end of its name."""
+class _Trigger(NamedTuple):
+    table: str
+    sql: str
+
+
+def _triggers(db: Database, info: GraphInfo) -> dict[str, _Trigger]:
+    """By the end of each one's name."""
     prefix = triggers.prefix_for(info.id)
-    query = "SELECT name, tbl_name FROM sqlite_master WHERE type = 'trigger' AND name GLOB ?"
-    return {name.removeprefix(prefix): table for name, table in db.rows(query, [f"{prefix}*"])}
+    query = "SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger' AND name GLOB ?"
+    found = db.rows(query, [f"{prefix}*"])
+    return {name.removeprefix(prefix): _Trigger(table, sql) for name, table, sql in found}
 
 
 def _table_with_triggers(db: Database, info: GraphInfo) -> str | None:
     """Triggers go with their table when it is renamed."""
     found = _triggers(db, info)
-    return found["insert"] if {"insert", "update", "delete"} <= found.keys() else None
+    return found["insert"].table if {"insert", "update", "delete"} <= found.keys() else None
 
 
 def _drop_triggers(db: Database, info: GraphInfo) -> None:

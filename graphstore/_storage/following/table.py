@@ -58,11 +58,13 @@ class Roles(NamedTuple):
     def needed(self) -> list[str]:
         return [self.source, self.target, *filter(None, [self.weight]), *self.key]
 
-    def renamed(self, columns: list[str]) -> Self:
-        """For a table that was altered in place, where a renamed column keeps its position."""
-        gone = set(self.every) - set(columns)
-        pairs = zip(self.every, columns, strict=False) if len(columns) >= len(self.every) else ()
-        new = {old: name for old, name in pairs if old in gone and name not in self.every}
+    @property
+    def watched(self) -> list[str]:
+        return list(dict.fromkeys([*self.needed, *self.attributes]))
+
+    def renamed(self, watched: list[str]) -> Self:
+        """With these names for the columns that `self.watched` lists."""
+        new = dict(zip(self.watched, watched, strict=True))
         return self._replace(
             source=new.get(self.source, self.source),
             target=new.get(self.target, self.target),

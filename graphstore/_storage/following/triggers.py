@@ -4,6 +4,7 @@ The first load and every later check select the same expressions, so all three a
 """
 
 import json
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -67,31 +68,42 @@ def row_sql(roles: Roles, row: str, directed: bool, rule: str) -> RowSql:
     return RowSql(key, source, target, weight, data, flipped, f"CASE {whens} END")
 
 
-def statements(info: GraphInfo, table: TableShape, roles: Roles) -> Iterator[str]:
-    """Each creates a trigger."""
+def watched_by(update_trigger: str) -> list[str]:
+    """The names of `Roles.watched` today: SQLite rewrites triggers when a column is renamed."""
+    names = re.findall(r'"((?:[^"]|"")*)" IS NOT OLD\."\1" COLLATE BINARY OR', update_trigger)
+    return [name.replace('""', '"') for name in names]
+
+
+def definitions(info: GraphInfo, table: TableShape, roles: Roles) -> Iterator[str]:
+    """Of each trigger, what follows CREATE TRIGGER."""
     name, graph, prefix = sql_name(table.name), info.id, prefix_for(info.id)
+    # The condition of a partial index may name the table, so an alias is a last resort.
+    row = "_gs_row" if table.name.lower() in ("old", "new") else name
+    rows = f"{name} AS {row}" if row != name else name
     new, old, stored = (
-        row_sql(roles, row, info.directed, info.merge_rule) for row in ("NEW", "OLD", name)
+        row_sql(roles, which, info.directed, info.merge_rule) for which in ("NEW", "OLD", row)
     )
     place = f"(SELECT place FROM _gs_edge_rows WHERE key = {old.key} AND graph_id = {graph})"
-    forget = f"INSERT INTO _gs_forget_row SELECT {graph}, {old.key}, {old.source}, {old.target}"
 
-    def take(place: str) -> str:
-        return f"INSERT INTO _gs_take_row VALUES ({graph}, {place}, {', '.join(new)})"
+    # A cascade or another trigger may have changed the row again, and that was taken in already.
+    same = (f"{row}.{column} IS NEW.{column}" for column in map(sql_name, roles.watched))
+    is_newest = f"EXISTS (SELECT 1 FROM {rows} WHERE {' AND '.join(same)})"
 
     def trigger(suffix: str, event: str, when: str, *steps: str, on: str = name) -> str:
         body = "".join(f"  {step};\n" for step in steps)
-        return f"CREATE TRIGGER {prefix}{suffix} {event} ON {on} WHEN {when} BEGIN\n{body}END"
+        return f"{prefix}{suffix} {event} ON {on} WHEN {when} BEGIN\n{body}END"
 
-    yield trigger("insert", "AFTER INSERT", "1", take("NULL"))
+    forget = f"INSERT INTO _gs_forget_row SELECT {graph}, {old.key}, {old.source}, {old.target}"
+    values = ", ".join(new)
+    take = f"INSERT INTO _gs_take_row VALUES ({graph}, NULL, {values})"
+    yield trigger("insert", "AFTER INSERT", is_newest, take)
     yield trigger("delete", "AFTER DELETE", "1", forget)
-    watched = dict.fromkeys([*roles.needed, *roles.attributes])
     yield trigger(
         "update",
         "AFTER UPDATE",
-        _differ(list(watched)),
+        _differ(roles.watched),
         f"{forget} WHERE {old.key} IS NULL OR {old.key} IS NOT {new.key}",
-        take(place),
+        f"INSERT INTO _gs_take_row SELECT {graph}, {place}, {values} WHERE {is_newest}",
     )
 
     # REPLACE deletes rows with no trigger. So each row that is in the way is noted beforehand, and
@@ -104,7 +116,7 @@ def statements(info: GraphInfo, table: TableShape, roles: Roles) -> Iterator[str
     for event in ("insert", "update") if others else ():
         notes = (
             f"INSERT INTO _gs_displaced (graph_id, key, locator) SELECT {graph}, {stored.key}, "
-            f"{locator} FROM {name} WHERE {_conflict(unique)}"
+            f"{locator} FROM {rows} WHERE {_conflict(unique)}"
             + f" AND {stored.key} IS NOT {old.key}"
             * (event == "update")
             for unique in others
@@ -115,8 +127,8 @@ def statements(info: GraphInfo, table: TableShape, roles: Roles) -> Iterator[str
             f"AFTER {event.upper()}",
             "EXISTS (SELECT 1 FROM _gs_displaced)",
             f"INSERT INTO _gs_forget_row SELECT {graph}, key, NULL, NULL FROM _gs_displaced "
-            f"WHERE graph_id = {graph} AND NOT EXISTS (SELECT 1 FROM {name} WHERE "
-            f"{name}.{locator} = _gs_displaced.locator AND {stored.key} IS _gs_displaced.key)",
+            f"WHERE graph_id = {graph} AND NOT EXISTS (SELECT 1 FROM {rows} WHERE "
+            f"{row}.{locator} = _gs_displaced.locator AND {stored.key} IS _gs_displaced.key)",
             f"DELETE FROM _gs_displaced WHERE graph_id = {graph}",
         )
 

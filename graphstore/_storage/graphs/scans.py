@@ -93,3 +93,10 @@ def lone_nodes(db: Database, graph_id: int) -> tuple[int, Any]:
                AND NOT EXISTS (SELECT 1 FROM _gs_edges WHERE target = n.id)"""
     number, first = db.rows(query, [graph_id])[0]
     return number, first
+
+
+def skipped_loops(db: Database, graph: str) -> tuple[int, Any]:
+    """How many loops the graph's loads left out, and the node of one."""
+    query = "SELECT count(*), min(source) FROM gs_load_notes WHERE graph = ? AND reason = 'loop'"
+    number, node = db.rows(query, [graph])[0]
+    return number, node

@@ -301,3 +301,92 @@ def test_a_kill_or_an_error_leaves_the_table_and_the_graph_in_step(disk, graph):
     with suppress(sqlite3.IntegrityError):
         raw("INSERT INTO roads VALUES (-1, 'p', 'q', 1, NULL, NULL), (1, 'q', 'r', 1, NULL, NULL)")
     assert (edges_of(graph), len(edges) > 2, disk.check()) == (edges, True, [])
+
+
+def test_graphs_that_follow_tables_leave_each_other_in_peace(disk, graph):
+    raw("CREATE TABLE pairs AS SELECT source, target FROM roads")
+    disk.load("h", table="roads", follow=True, weight_col="km", directed=False)
+    disk.load("i", table="pairs", follow=True)
+    disk.load("j", table="pairs", follow=True, directed=False)
+    version = raw("PRAGMA schema_version")
+    calls = ", ".join(f"gs_distance('{name}', 'a', 'c')" for name in "ghij")
+    assert list(map(tuple, disk.sql(f"SELECT {calls}"))) == [(5, 5, 2, 2)]
+    assert [disk.router(name).distance("a", "c") for name in "ghij"] == [5, 5, 2, 2]
+    assert raw("PRAGMA schema_version") == version
+
+
+@pytest.mark.parametrize("table", ["roads", "pairs"])
+def test_after_harmless_ddl_a_reader_waits_for_no_writer(disk, graph, table):
+    raw("CREATE TABLE pairs AS SELECT source, target, km FROM roads")
+    disk.load("h", table=table, follow=True, weight_col="km")
+    raw(f"CREATE INDEX by_km ON {table} (km)")
+    with closing(sqlite3.connect("s.db")) as writer, GraphStore("s.db", timeout=0) as reader:
+        writer.execute(f"UPDATE {table} SET km = 50")
+        assert reader.router("h").distance("a", "c") == 5
+        writer.commit()
+        assert reader.router("h").distance("a", "c") == 100
+
+
+def test_a_function_in_a_write_cannot_catch_up_and_says_so(graph):
+    rebuild(lambda batch: None)
+    with closing(sqlite3.connect("s.db")) as connection:
+        functions = graphstore.register(connection)
+        connection.execute("CREATE TABLE o (d)")
+        with pytest.raises(sqlite3.OperationalError):
+            connection.execute("INSERT INTO o SELECT gs_distance('g', 'a', 'c')")
+    assert "first use the graph in a call of its own" in str(functions.last_error)
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "CREATE TEMP TRIGGER t AFTER INSERT ON roads BEGIN "
+        "UPDATE roads SET km = 50 WHERE id = NEW.id; END;"
+        "INSERT INTO roads (source, target, km) VALUES ('c', 'd', 1)",
+        "CREATE TEMP TRIGGER t AFTER UPDATE OF km ON roads BEGIN "
+        "UPDATE roads SET target = 'z' WHERE id = NEW.id; END; UPDATE roads SET km = 7",
+        "CREATE TEMP TRIGGER t AFTER INSERT ON roads BEGIN DELETE FROM roads WHERE id = NEW.id; "
+        "END; INSERT INTO roads (source, target, km) VALUES ('c', 'd', 1)",
+    ],
+)
+def test_the_applications_own_triggers_may_change_the_row_again(disk, graph, script):
+    with closing(sqlite3.connect("s.db")) as connection:
+        connection.executescript(script)
+    assert edges_of(graph) == {
+        (a, b): km for a, b, km in raw("SELECT source, target, km FROM roads")
+    }
+
+
+def test_a_cascade_onto_the_same_row(disk):
+    raw("CREATE TABLE tree (id INTEGER PRIMARY KEY, up REFERENCES tree ON UPDATE CASCADE)")
+    raw("INSERT INTO tree VALUES (1, 1), (2, 1)")
+    graph = disk.load("g", table="tree", follow=True, source_col="id", target_col="up")
+    with closing(sqlite3.connect("s.db")) as connection:
+        connection.executescript("PRAGMA foreign_keys = ON; UPDATE tree SET id = 10 WHERE id = 1")
+    assert (edges_of(graph), disk.check()) == ({(2, 10): 1}, [])
+
+
+def test_a_temporary_table_of_the_same_name_gets_no_triggers(graph):
+    rebuild(lambda batch: None)
+    with closing(sqlite3.connect("s.db")) as connection:
+        connection.execute("CREATE TEMP TABLE roads (x)")
+        assert GraphStore(connection).router("g").distance("a", "c") == 5
+    raw("UPDATE roads SET km = 7")
+    assert raw("SELECT weight FROM gs_edges") == [(7,), (7,)]
+
+
+def test_a_renamed_column_is_followed_even_if_another_takes_its_name(disk, graph):
+    raw('ALTER TABLE roads RENAME km TO "old ""km"""')
+    raw("ALTER TABLE roads ADD km")
+    assert edges_of(graph) == {("a", "b"): 2, ("b", "c"): 3}
+    raw('UPDATE roads SET "old ""km""" = 9, km = 1')
+    raw('ALTER TABLE roads RENAME "old ""km""" TO miles')
+    assert (edges_of(graph), disk.check()) == ({("a", "b"): 9, ("b", "c"): 9}, [])
+
+
+def test_a_table_named_old(disk):
+    raw("CREATE TABLE old (id INTEGER PRIMARY KEY, source, target UNIQUE)")
+    raw("INSERT INTO old VALUES (1, 'a', 'b'), (2, 'b', 'c')")
+    graph = disk.load("g", table="old", follow=True)
+    raw("UPDATE OR REPLACE old SET target = 'c' WHERE id = 1")
+    assert edges_of(graph) == {("a", "c"): 1}

@@ -1,0 +1,139 @@
+"""Excel workbooks. A sheet becomes text, and is then read as a CSV file would be."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from datetime import date, datetime, time
+from itertools import islice
+from typing import Any
+
+from graphstore._common.messages import quoted, suggestion
+from graphstore._formats.readers import delimited
+from graphstore._formats.readers.documents import refuse_expansion
+from graphstore._formats.table import MAX_COLUMNS, Batch, InputTable, ReadOptions
+from graphstore._formats.text import vocabulary
+from graphstore._formats.text.source import InputFile
+from graphstore.errors import GraphStoreError, LoadError
+
+_MAX_ROWS = 1 << 20  # Excel's own limit.
+_MAX_CELLS = 100_000_000
+_ROWS_ABOVE_A_HEADER = 30
+
+
+def recognises(source: InputFile) -> bool:
+    return source.workbook is not None
+
+
+def read(source: InputFile, options: ReadOptions) -> InputTable:
+    import openpyxl
+
+    if source.workbook is None:
+        raise LoadError(f"{source.label} is not an .xlsx workbook")
+    try:
+        with warnings.catch_warnings(action="ignore"), zipfile.ZipFile(source.workbook) as archive:
+            refuse_expansion(source, sum(part.file_size for part in archive.infolist()))
+            opened = openpyxl.load_workbook(source.workbook, read_only=True, data_only=True)
+            with closing(opened) as book:
+                sheet, others = _chosen_sheet(source.label, book.worksheets, options)
+                text, row_of_line = _as_text(source.label, sheet)
+    except (GraphStoreError, MemoryError):
+        raise
+    except Exception as error:  # A damaged workbook fails with errors of any type.
+        cause = str(error)[:200].partition("\n")[0] or type(error).__name__
+        raise LoadError(f"{source.label} is not a readable workbook: {cause}") from None
+    with InputFile(io.StringIO(text)) as as_file:
+        as_file.label = source.label
+        table = delimited.read(as_file, replace(options, separator="tab", raw=True))
+
+    def by_row(batch: Batch) -> Iterator[Batch]:
+        bad = [row._replace(line=row_of_line[row.line - 1]) for row in batch.bad]
+        yield batch._replace(lines=[row_of_line[line - 1] for line in batch.lines], bad=bad)
+
+    table.rewrite_batches(by_row)
+    table.format, table.sheet, table.separator, table.unit = "xlsx", sheet.title, None, "row"
+    if others:
+        table.note(f"the sheet {quoted(sheet.title)} is read; `sheet=` names another of {others}")
+    return table
+
+
+def _chosen_sheet(label: str, sheets: Sequence[Any], options: ReadOptions) -> tuple[Any, str]:
+    """The sheet, and the names of all that hold something if there was a choice."""
+    titles = [sheet.title for sheet in sheets]
+    if options.sheet is not None:
+        asked, folded = str(options.sheet).casefold(), [title.casefold() for title in titles]
+        if isinstance(options.sheet, str) and asked in folded:
+            return sheets[folded.index(asked)], ""
+        if asked.isdecimal() and 0 < int(asked) <= len(sheets):
+            return sheets[int(asked) - 1], ""
+        raise LoadError(f"{label} has no sheet {quoted(options.sheet)}{suggestion(asked, titles)}")
+    tops = {sheet: list(islice(_rows(sheet), _ROWS_ABOVE_A_HEADER)) for sheet in sheets}
+    filled = [s for s in sheets if s.sheet_state == "visible" and any(map(any, tops[s]))]
+    if len(filled) < 2:
+        return (filled or sheets)[0], ""
+    names = ", ".join(quoted(sheet.title, 40) for sheet in filled[:10])
+    fitting = [s for s in filled if any(_is_header(row, options.node_table) for row in tops[s])]
+    if len(fitting) != 1:
+        remedy = (
+            "save the one with the nodes by itself" if options.node_table else "`sheet=` names one"
+        )
+        raise LoadError(f"{label} has the sheets {names}; {remedy}")
+    return fitting[0], "" if options.node_table else names
+
+
+def _is_header(cells: list[str], of_nodes: bool) -> bool:
+    if vocabulary.end_columns(cells):
+        return not of_nodes
+    return of_nodes and vocabulary.named_column(cells, vocabulary.NODE_NAMES) is not None
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # Some writers declare a wrong size, which would cut rows off.
+    for row in sheet.iter_rows(values_only=True):
+        cells = [cell if type(cell) is str else _text_of(cell) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        yield cells
+
+
+def _text_of(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**63:
+        return str(int(cell))
+    if isinstance(cell, datetime) and cell.time() == time():
+        cell = cell.date()
+    return cell.isoformat() if isinstance(cell, date) else "" if cell is None else str(cell)
+
+
+def _as_text(label: str, sheet: Any) -> tuple[str, list[int]]:
+    """Lines with tabs between equally many cells, and the row that each line is part of."""
+    lines, widths, row_of_line, margin, size = [], [], list[int](), MAX_COLUMNS, 0
+    for number, cells in enumerate(_rows(sheet), 1):
+        size += len(cells)
+        if number > _MAX_ROWS or size > _MAX_CELLS or len(cells) > MAX_COLUMNS:
+            raise _too_large(label)
+        line = "\t".join(cells)
+        if '"' in line or "\n" in line or "\r" in line or line.count("\t") >= max(len(cells), 1):
+            quoted_cells = (cell.strip().replace('"', '""').replace("\r", "") for cell in cells)
+            line = "\t".join(cell and f'"{cell}"' for cell in quoted_cells)
+        if cells:
+            margin = min(margin, len(line) - len(line.lstrip("\t")))
+        lines.append(line)
+        widths.append(len(cells))
+        row_of_line += [number] * (1 + line.count("\n"))
+    width = max(widths, default=0)
+    if width * len(lines) > _MAX_CELLS:
+        raise _too_large(label)
+    padded = (
+        f"{line[margin:]}{chr(9) * (width - own)}" * bool(own)
+        for line, own in zip(lines, widths, strict=True)
+    )
+    return "\n".join(padded), row_of_line
+
+
+def _too_large(label: str) -> LoadError:
+    return LoadError(
+        f"{label} is over the limit for a sheet: {_MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns, "
+        f"or {_MAX_CELLS:,} cells"
+    )
