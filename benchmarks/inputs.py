@@ -1,6 +1,7 @@
 """The generated inputs: seeded, free of loops and repeats, and in random row order."""
 
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -77,6 +78,12 @@ def roads(side: int) -> Edges:
     kept = labels == np.bincount(labels).argmax()
     edges, names = edges.where(kept[edges.sources]), np.cumsum(kept) - 1
     return Edges(int(kept.sum()), names[edges.sources], names[edges.targets], edges.weights)
+
+
+def real_data(name: str) -> Path | None:
+    """A folder of public graphs, if `GRAPHSTORE_TEST_DATA` leads to it."""
+    folder = Path(os.environ.get("GRAPHSTORE_TEST_DATA", "."), name)
+    return folder if folder.exists() else None
 
 
 @dataclass

@@ -1,24 +1,27 @@
-"""Routes beside SciPy's Dijkstra and pandana's contraction hierarchy."""
+"""Routes beside pandana's contraction hierarchy, SciPy and NetworkX, on a grid and real cities."""
 
 import os
+import random
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
+from itertools import islice
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandana
 import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.spatial import KDTree
 
-from benchmarks.inputs import Inputs, roads
-from benchmarks.measure import Figure, Run, agree, compared, in_turn, remove
+from benchmarks.inputs import Inputs, real_data, roads
+from benchmarks.measure import Figure, Run, agree, call, compared, in_turn, remove
 from graphstore import GraphStore
-from graphstore._runs import arguments, running
+from graphstore._routing.shared import forget_all
 
-_SCIPY = "one SciPy Dijkstra"
+_SCIPY, _PLAIN = "one SciPy Dijkstra", "a route with no index"
 
 
 @contextmanager
@@ -35,11 +38,8 @@ def silenced() -> Iterator[None]:
 
 
 def pandana_of(matrix: Any, directed: bool) -> Any:
-    arcs, place = (
-        (matrix if directed else sparse.triu(matrix)).tocoo(),
-        pd.Series(np.zeros(matrix.shape[0])),
-    )
-    weights = pd.DataFrame({"weight": arcs.data})
+    arcs = (matrix if directed else sparse.triu(matrix)).tocoo()
+    place, weights = pd.Series(np.zeros(matrix.shape[0])), pd.DataFrame({"weight": arcs.data})
     with silenced():
         return pandana.Network(
             place, place, pd.Series(arcs.row), pd.Series(arcs.col), weights, not directed
@@ -52,75 +52,141 @@ def each(runs: dict[str, Run], **counts: int) -> dict[str, Run]:
     }
 
 
-def on_graph(store: GraphStore, name: str, pairs: int, large: bool) -> Iterator[Figure]:
-    graph = store.graph(name)
-    matrix, first = graph.to_scipy().astype(float), min(graph)
-    starts, ends = np.random.default_rng(4).integers(0, graph.v(), (2, pairs))
-    sources, targets = (starts + first).tolist(), (ends + first).tolist()
+class Map:
+    """One graph, with random pairs in its largest strong component."""
 
-    def scipy() -> Run:
-        runs = in_turn(
-            {n: partial(csgraph.dijkstra, matrix, indices=starts[n]) for n in range(9)}, 1
-        )
-        answers = [run.answer[ends[n]] for n, run in runs.items()]
-        return Run(float(np.median([run.seconds for run in runs.values()])), answers)
+    def __init__(self, store: GraphStore, name: str, pairs: int) -> None:
+        self.store, self.name, self.graph = store, name, store.graph(name)
+        self.matrix, self.names = self.graph.to_scipy().astype(float), np.array(sorted(self.graph))
+        labels = csgraph.connected_components(self.matrix, connection="strong")[1]
+        largest = np.flatnonzero(labels == np.bincount(labels).argmax())
+        self.starts, self.ends = np.random.default_rng(4).choice(largest, (2, pairs))
+        self.sources, self.targets = self.names[self.starts], self.names[self.ends]
+        self.pairs = list(zip(self.sources.tolist(), self.targets.tolist(), strict=True))
 
-    def singly(work: str, count: int, must: float | None) -> Figure:
-        router = store.router(name)
-        asked = lambda: list(map(router.distance, sources[:count], targets[:count]))  # noqa: E731
-        runs = each(in_turn({"ours": asked, _SCIPY: scipy}), ours=count)
-        agree(work, [run.answer[:9] for run in runs.values()])
-        return compared(f"{work}: {name}", runs, _SCIPY, must)
+    def routes(self, count: int, avoid: list[Any] | None = None) -> Run:
+        """The time for one."""
+        route, closed = self.store.router(self.name).route, avoid or [None] * count
+        asked = list(zip(self.pairs[:count], closed, strict=True))
+        run = in_turn({"": lambda: [route(*pair, avoid=nodes)[0] for pair, nodes in asked]})[""]
+        return Run(run.seconds / count, [np.inf if d is None else d for d in run.answer])
 
-    yield singly("A pair, no index", min(pairs, 300 if large else 5000), 0.2)
-    yield threads(store, name, sources[: 200 if large else 3000], targets[:50])
+    def scipy(self) -> Run:
+        runs = [call(partial(csgraph.dijkstra, self.matrix, indices=s)) for s in self.starts[:9]]
+        answers = [run.answer[end] for run, end in zip(runs, self.ends, strict=False)]
+        return Run(float(np.median([run.seconds for run in runs])), answers)
 
-    build = partial(pandana_of, matrix, graph.is_directed())
-    built = in_turn({"ours": partial(store.index, name), "pandana": build})
-    yield compared(f"Build the index: {name}", built, "pandana", 1.5, 1.0)
-    reopen = lambda: store.router(name).distance(sources[0], targets[0])  # noqa: E731
-    runs = in_turn({"ours": reopen}, 5) | {"building it": built["ours"]}
-    yield compared(f"Reopen the index: {name}", runs, "building it", 0.05)
-    yield singly("A pair, indexed", pairs // 5, 1 / 500 if large else None)
+    def index(self) -> Run:
+        self.store.drop_index(self.name)
+        return call(partial(self.store.index, self.name))
 
+    def edit(self, count: int, seed: int) -> None:
+        """Closures, dearer and cheaper edges, and new nodes that join two neighbours."""
+        r, graph = random.Random(seed), self.graph
+        with graph.transaction():
+            for number, edge in enumerate(r.sample(list(graph.iteredges()), count)):
+                half = type(edge.weight)(edge.weight / 2)
+                if number % 4 == 0:
+                    graph.del_edge(edge)
+                elif number % 4 < 3:
+                    graph.update_edge(edge, weight=edge.weight * 3 if number % 4 == 1 else half)
+                else:
+                    graph.add_edge((edge.source, new := -(seed * 10_000 + number), half))
+                    graph.add_edge((new, edge.target, half))
+
+
+def on_map(store: GraphStore, name: str, pairs: int) -> Iterator[Figure]:
+    town, few = Map(store, name, pairs), min(300, pairs)
+
+    def figure(work: str, ours: Run, peer: str, theirs: Run, *targets: float) -> Figure:
+        return compared(f"{work}: {name}", {"ours": ours, peer: theirs}, peer, *targets)
+
+    plain, tree = town.routes(few), town.scipy()
+    agree("a route", [plain.answer[:9], tree.answer])
+    yield figure("A route, no index", plain, _SCIPY, tree, 0.2)
+    build = partial(pandana_of, town.matrix, town.graph.is_directed())
+    built = in_turn({"ours": town.index, "pandana": build})
+    yield compared(f"Build the index: {name}", built, "pandana", 0.5)
     router, network = store.router(name), built["pandana"].answer
-    batches = {
-        "ours": partial(router.distances, starts + first, ends + first),
-        "pandana": partial(network.shortest_path_lengths, starts, ends),
-    }
-    runs = each(in_turn(batches, 5), ours=pairs, pandana=pairs)
-    agree("a batch", [run.answer for run in runs.values()])
-    yield compared(f"A pair in a batch: {name}", runs, "pandana", 1.5, 1.0)
+    yield figure("A route, indexed", town.routes(few), _PLAIN, plain)
 
-    orders = f"CREATE TABLE {name}_orders AS SELECT value ->> 0 a, value ->> 1 b FROM json_each(?)"
-    store.sql(orders, [str([*map(list, zip(sources, targets, strict=True))])], write=True)
-    query = partial(store.sql, f"SELECT sum(gs_distance('{name}', a, b)) FROM {name}_orders")
-    in_sql = each(in_turn({"ours": query, _SCIPY: scipy}), ours=pairs)
-    agree("gs_distance", [in_sql["ours"].answer[0][0], sum(runs["pandana"].answer)])
-    yield compared(f"A row of `gs_distance`: {name}", in_sql, _SCIPY, 1 / 300 if large else None)
+    for size in (min(2000, pairs), pairs):
+        batches = {
+            "ours": partial(router.distances, town.sources[:size], town.targets[:size]),
+            "pandana": partial(network.shortest_path_lengths, town.starts[:size], town.ends[:size]),
+        }
+        runs = in_turn(batches, 7)
+        agree("a batch", [run.answer for run in runs.values()], 1e-3)  # pandana rounds each edge.
+        yield compared(f"A batch of {size:,} pairs: {name}", runs, "pandana", 0.8, 0.5)
+
+    side = min(1000, pairs)
+    every = np.repeat(town.starts[:side], side), np.tile(town.ends[:side], side)
+    runs = in_turn({"ours": partial(router.table, town.sources[:side], town.targets[:side])}, 7)
+    runs |= in_turn({"pandana": partial(network.shortest_path_lengths, *every)}, 1)
+    agree("a table", [runs["ours"].answer.ravel(), runs["pandana"].answer], 1e-3)
+    yield compared(f"A table of 1,000 by 1,000: {name}", runs, "pandana", 1 / 100)
+
+    r, theirs = random.Random(1), nx.from_scipy_sparse_array(town.matrix, create_using=nx.DiGraph)
+    paths = [router.path(*pair)[1:-1] for pair in town.pairs[:few]]
+    for where, avoid in (
+        ("anywhere", [r.choices(town.names.tolist()[::50], k=10) for _ in paths]),
+        ("on its way", [r.sample(path, min(10, len(path))) for path in paths]),
+    ):
+        work = f"A route that avoids 10 nodes {where}"
+        yield figure(work, town.routes(few, avoid), _PLAIN, plain, 0.2, 0.05)
+
+    def three(place: int) -> list[float]:
+        found = nx.shortest_simple_paths(theirs, town.starts[place], town.ends[place], "weight")
+        return [nx.path_weight(theirs, path, "weight") for path in islice(found, 3)]
+
+    place = sorted(range(few), key=lambda at: len(paths[at]))[few // 10]  # NetworkX is slow.
+    runs = in_turn({"ours": lambda: [d for d, _ in router.routes(*town.pairs[place], 3)]})
+    runs["NetworkX"] = call(partial(three, place))
+    agree("three paths", [run.answer for run in runs.values()])
+    yield compared(f"Three shortest paths: {name}", runs, "NetworkX", 1 / 20)
+
+    town.edit(100, 1)
+    edited = town.routes(few)
+    store.drop_index(name)
+    agree("after edits", [edited.answer, (plain := town.routes(few)).answer])
+    yield figure("A route after 100 edits", edited, _PLAIN, plain, 0.2, 0.05)
+
+    seeds = iter(range(2, 9))
+
+    def renewal() -> Run:
+        town.edit(min(1000, town.graph.e() // 50), next(seeds))
+        forget_all()
+        return call(partial(store.index, name))
+
+    runs = in_turn({"building it": town.index, "ours": renewal})
+    yield compared(f"Renew the index after 1,000 edits: {name}", runs, "building it", 0.3)
 
 
-def threads(store: GraphStore, name: str, sources: list[int], targets: list[int]) -> Figure:
-    """The computing of a table, without storing it."""
+def snapping(store: GraphStore, name: str, points: Any, size: int) -> Figure:
+    """Ours reads the coordinates from the file each time."""
+    asked = np.random.default_rng(3).uniform(points.min(axis=0), points.max(axis=0), (size, 2))
 
-    def compute(workers: int) -> int:
-        options = {"sources": sources, "targets": targets, "workers": workers}
-        options |= {"engine": "auto", "force": False, "progress": lambda *_: None}
-        request, execution = arguments.read(store._db, "dijkstra", options)
-        count = lambda job, batches: sum(int(rows.columns[2].sum()) for rows in batches)  # noqa: E731
-        return running.solve(store._db, name, request, execution, count)[2]
+    def ours() -> list[Any]:
+        forget_all()
+        return store.graph(name).nearest_nodes(*asked.T)
 
-    runs = in_turn({"ours": partial(compute, 2), "one worker": partial(compute, 1)}, 5)
-    agree("the workers", [run.answer for run in runs.values()])
-    return compared(f"A table on two workers: {name}", runs, "one worker", 1 / 1.7)
+    runs = in_turn({"ours": ours, "SciPy": lambda: KDTree(points).query(asked, workers=-1)[0]}, 5)
+    found = (store.graph(name).node_data(node) for node in runs["ours"].answer[:500])
+    gaps = np.hypot(*(np.array([(at["x"], at["y"]) for at in found]) - asked[:500]).T)
+    agree("snapping", [gaps, runs["SciPy"].answer[:500]])
+    return compared(f"Snap {size:,} points: {name}", runs, "SciPy", 1.5)
 
 
 def figures(inputs: Inputs) -> Iterator[Figure]:
     remove(path := inputs.folder / "routes.db")
+    size = inputs.size(100_000)
     with GraphStore(path) as store:
-        store.load("roads", roads(max(20, int(513 * inputs.scale**0.5))).table(), directed=False)
-        yield from on_graph(store, "roads", inputs.size(100_000), large=True)
-        rome = Path(os.environ.get("GRAPHSTORE_TEST_DATA", "."), "dimacs", "rome99.gr")
-        if rome.exists():
-            store.load("Rome", rome)
-            yield from on_graph(store, "Rome", inputs.size(100_000), large=False)
+        store.load("grid", roads(max(20, int(513 * inputs.scale**0.5))).table(), directed=False)
+        yield from on_map(store, "grid", size)
+        if folder := real_data("roads"):
+            nodes = folder / "rome-nodes.csv.gz"
+            store.load("Rome", folder / "rome-edges.csv.gz", nodes=nodes, directed=False)
+            yield snapping(store, "Rome", pd.read_csv(nodes)[["x", "y"]].to_numpy(float), size)
+            yield from on_map(store, "Rome", size)
+            store.load("Bremen", folder / "bremen.csv.gz")
+            yield from on_map(store, "Bremen", size)

@@ -469,7 +469,7 @@ class GraphStore:
     def index(
         self, graph: str | SQLiteGraph, *, progress: Progress = no_progress
     ) -> "IndexSummary":
-        """Build and store the routing index of a graph or a named view: a contraction hierarchy."""
+        """Build the routing index of a graph or a named view, or renew one that is outdated."""
         from graphstore._routing.index import build
 
         return build(self._db, self._reference(graph), progress)
@@ -526,8 +526,8 @@ class GraphStore:
         :param file: A path, or an open text file.
         :param graph: The graph, or the view of one, to write.
         :param result: The result to write, in place of a graph.
-        :param format: `csv`, `tsv`, `jsonl`, `json`, `parquet`, `graphml`, `gexf`, `node-link` or
-            `dot`, if the extension does not show it.
+        :param format: `csv`, `tsv`, `jsonl`, `json`, `parquet`, `geojson`, `graphml`, `gexf`,
+            `node-link` or `dot`, if the extension does not show it.
         :param nodes: Write the graph's nodes, and not its edges.
         :param rows: Write each edge row with its key, and not the edges that they merge into.
         :param with_results: Results of the graph, to write as attributes of its nodes or edges.
@@ -560,6 +560,7 @@ class GraphStore:
         *,
         result: str | Result | None = None,
         route: tuple[Node, Node] | None = None,
+        reach: tuple[Node, Weight] | None = None,
         around: Node | None = None,
         hops: int = 2,
         histogram: bool = False,
@@ -572,6 +573,7 @@ class GraphStore:
         :param file: The picture to write. Its name ends in `.png` or `.svg`.
         :param result: A result to lay over the graph.
         :param route: Two nodes, to draw a shortest path between them.
+        :param reach: A node and a cutoff, to shade all that lies within that distance of it.
         :param around: Draw only the neighbourhood of this node.
         :param hops: How many edges that neighbourhood reaches.
         :param histogram: Chart the result's values, or else the graph's weights.
@@ -582,7 +584,7 @@ class GraphStore:
         from graphstore._plotting.plot import Subject, plot
 
         shown = None if result is None else self._stored_result(result)
-        subject = Subject(shown, route, around, hops, histogram)
+        subject = Subject(shown, route, reach, around, hops, histogram)
         plot(self._db, self._reference(graph), subject, file, title, replace)
 
     def check(self, *, repair: bool = False, progress: Progress = no_progress) -> list[str]:

@@ -1,7 +1,7 @@
 """Exporting a graph or a result."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TextIO
 
@@ -39,13 +39,13 @@ class Exporter:
             if nodes:
                 output = node_table(reader)
                 output = extra.added_to(output) if extra else output
-                return self._write(db, output, reader.count_nodes())
+                return self._write(db, self._located(output, lambda: reader), reader.count_nodes())
             shape = shape_of(reader)
             output = (row_table if rows else edge_table)(reader, shape)
             if extra and extra.has_node_values and self._format not in writers.GRAPH_FORMATS:
                 logger.warning("this format has no place for nodes' values; `nodes=True` has")
             output = extra.added_to(output) if extra else output
-            written = self._write(db, output, shape.edges)
+            written = self._write(db, self._located(output, lambda: reader), shape.edges)
             for loss in losses(reader, shape, output, self._format):
                 logger.warning("%s", loss)
         return written
@@ -53,7 +53,15 @@ class Exporter:
     def result(self, result: StoredResult, view: str | None) -> int:
         result.warn_if_stale()
         with result.db.reading():
-            return self._write(result.origin, result_table(result, view), result.info.row_count)
+            output = self._located(result_table(result, view), result.graph)
+            return self._write(result.origin, output, result.info.row_count)
+
+    def _located(self, output: OutputTable, graph: Callable[[], Reader]) -> OutputTable:
+        if self._format != "geojson":
+            return output
+        from graphstore._exporting.maps import on_map
+
+        return on_map(output, graph())
 
     def _write(self, db: Database, output: OutputTable, expected: int) -> int:
         if self._format in writers.GRAPH_FORMATS and output.nodes is None:

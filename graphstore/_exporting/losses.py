@@ -30,7 +30,7 @@ def losses(reader: Reader, shape: Shape, output: OutputTable, format: str) -> It
         )
     if not info.directed and format not in (*GRAPH_FORMATS, "parquet"):
         yield "this format does not say that the graph is undirected; load it with `directed=False`"
-    kinds, typed = output.types[0], format in ("json", "jsonl", "node-link", "parquet")
+    kinds, typed = output.types[0], format in ("json", "jsonl", "geojson", "node-link", "parquet")
     if "blob" in kinds or not (typed or kinds <= {"integer"} or kinds == {"text"}):
         yield "this format may not keep the types of the node names"
     elif not typed and kinds == {"text"}:

@@ -64,7 +64,7 @@ cdef class Contraction:
     cdef Items queue, heap, touched
     cdef int32_t[::1] rank, level
     cdef uint8_t[::1] changed
-    cdef bint floats, symmetric, stopped
+    cdef bint floats, symmetric, stopped, has_order
     cdef int64_t n, queued, work, budget, live_arcs, fewest_arcs
     cdef readonly int64_t contracted
 
@@ -106,6 +106,13 @@ cdef class Contraction:
         free(self.heap.at)
         free(self.touched.at)
 
+    def follow(self, const int32_t[::1] order):
+        """Remove just these nodes, in this order. That spares the estimates, which cost most."""
+        cdef int64_t place
+        self.queued, self.has_order = self.n, True
+        for place in range(order.shape[0]):
+            append(&self.queue, place, order[place])  # A sorted list is a heap.
+
     def advance(self):
         """Work for a fraction of a second, and tell whether there is more to do."""
         cdef int64_t pause = self.work + 10_000_000
@@ -117,7 +124,7 @@ cdef class Contraction:
                 self.queued += 1
             while self.queue.size and self.work < pause and not self.stopped:
                 node = heap_pop(&self.queue).node
-                if self.changed[node]:
+                if self.changed[node] and not self.has_order:
                     self.changed[node] = False
                     priority = self.priority(node)
                     if self.queue.size and priority > self.queue.at[0].key:

@@ -4,6 +4,7 @@ Both ends climb the hierarchy until they meet or reach its core. In the core the
 bidirectional Dijkstra search. A plain graph is a hierarchy that is all core.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, UINT64_MAX, int32_t, int64_t, uint64_t
 from libc.stdlib cimport free
 
@@ -11,61 +12,43 @@ import numpy as np
 
 from graphstore.errors import DamagedStoreError
 
-from graphstore._kernels.common cimport add_keys, address_of, prefetch, tick
+from graphstore._kernels.common cimport add_keys, address_of, key_float, prefetch, tick
 from graphstore._kernels.heaps cimport (
-    Item, Items, Radix, append, heap_pop, heap_push, radix_clear, radix_free, radix_pop, radix_push,
+    Item, Items, append, heap_pop, heap_push, radix_clear, radix_pop, radix_push,
 )
 
 
-cdef struct Side:
-    # The arcs that this end of the search follows: outedges forwards, inedges backwards.
-    int64_t* first
-    int32_t* end
-    uint64_t* key
-    int32_t* middle
-    # Its state. Only the `touched` nodes have a distance.
-    uint64_t* distance
-    int32_t* parent
-    Items touched
-    Items heap
-    Radix radix
+cdef inline void meet(Searcher self, int32_t node, uint64_t one, uint64_t other) noexcept nogil:
+    if other != UINT64_MAX and add_keys(one, other, self.floats) < self.best:
+        self.best, self.meeting = add_keys(one, other, self.floats), node
 
 
-cdef inline int reach(Side* side, int32_t node, uint64_t distance, int32_t parent) except -1 nogil:
-    if side.distance[node] == UINT64_MAX:
-        append(&side.touched, 0, node)
-    side.distance[node] = distance
-    side.parent[node] = parent
-    return 0
-
-
-cdef inline void forget(Side* side) noexcept nogil:
-    cdef int64_t i
-    for i in range(side.touched.size):
-        side.distance[side.touched.at[i].node] = UINT64_MAX
-    side.touched.size = side.heap.size = 0
-
-
-cdef inline int64_t find_arc(Side* side, int32_t node, int32_t end) except -1 nogil:
+cdef inline bint is_stalled(Side* side, Side* other, Item top, bint floats) noexcept nogil:
+    """Whether a higher node offers a shorter way here, so that no shortest path climbs on."""
     cdef int64_t arc
-    for arc in range(side.first[node], side.first[node + 1]):
-        if side.end[arc] == end:
-            return arc
-    with gil:
-        raise DamagedStoreError("the routing index is damaged; `graphstore index` rebuilds it")
+    cdef uint64_t higher, margin = 4096 if floats else 0  # Rounding must not decide.
+    for arc in range(other.first[top.node], other.first[top.node + 1]):
+        higher = side.distance[other.end[arc]]
+        if higher < top.key and add_keys(higher, other.key[arc], floats) + margin < top.key:
+            return True
+    return False
+
+
+cdef inline int relax_upward(Side* side, Item top, int32_t ceiling, bint floats) except -1 nogil:
+    cdef int64_t arc
+    cdef uint64_t through
+    for arc in range(side.first[top.node], side.first[top.node + 1]):
+        through = add_keys(top.key, side.key[arc], floats)
+        if through < side.distance[side.end[arc]]:
+            reach(side, side.end[arc], through, top.node)
+            if side.end[arc] < ceiling:
+                prefetch(&side.first[side.end[arc]])
+                heap_push(&side.heap, through, side.end[arc])
+    return 0
 
 
 cdef class Searcher:
     """Working memory for one thread's queries. Nodes below `core` were contracted, in order."""
-
-    cdef Side forward, backward
-    cdef Items steps, pending
-    cdef int32_t core, meeting
-    cdef int32_t[::1] step_of
-    cdef uint64_t best
-    cdef int64_t work
-    cdef bint floats
-    cdef list held
 
     def __init__(self, up, down, int32_t core, bint floats):
         self.core, self.floats, self.held = core, floats, []
@@ -93,14 +76,14 @@ cdef class Searcher:
     def distance(self, int32_t source, int32_t target):
         """The key of a shortest path's length, or UINT64_MAX."""
         with nogil:
-            self.search(source, target, False)
+            self.answer(source, target, False)
         return self.best
 
     def path(self, int32_t source, int32_t target):
         """A shortest path's nodes, and the keys of the edges that lead to them; or none."""
         cdef int64_t i
         with nogil:
-            self.search(source, target, True)
+            self.answer(source, target, True)
         if self.best == UINT64_MAX:
             self.steps.size = 0
         nodes, keys = np.empty(self.steps.size, np.int32), np.empty(self.steps.size, np.uint64)
@@ -118,7 +101,7 @@ cdef class Searcher:
         cdef int32_t[::1] parent = parents
         with nogil:
             for i in range(count):
-                self.search(sources[i], targets[i], with_parents)
+                self.answer(sources[i], targets[i], with_parents)
                 key[i] = self.best
                 if with_parents and self.best != UINT64_MAX and self.steps.size > 1:
                     parent[i] = self.steps.at[self.steps.size - 2].node
@@ -181,8 +164,101 @@ cdef class Searcher:
                     parent[i] = before
         return keys, parents
 
-    cdef int search(self, int32_t source, int32_t target, bint with_path) except -1 nogil:
+    def search_spaces(self, const int32_t[::1] places, bint towards):
+        """What fills buckets: each node that a search from or `towards` a place gets to.
+
+        Gives the nodes, the number of the place, and the keys. These searches stop at the core.
+        """
+        cdef Side* side = &self.backward if towards else &self.forward
+        cdef Side* other = &self.forward if towards else &self.backward
         cdef int64_t i
+        sizes = np.empty(places.shape[0] + 1, np.int64)
+        cdef int64_t[::1] size = sizes
+        with nogil:
+            self.pending.size = size[0] = 0
+            for i in range(places.shape[0]):
+                self.explore(side, other, places[i], self.core)
+                size[i + 1] = self.pending.size
+        nodes, keys = np.empty(self.pending.size, np.int32), np.empty(self.pending.size, np.uint64)
+        cdef int32_t[::1] node = nodes
+        cdef uint64_t[::1] key = keys
+        for i in range(self.pending.size):
+            node[i], key[i] = self.pending.at[i].node, self.pending.at[i].key
+        return nodes, np.repeat(np.arange(places.shape[0], dtype=np.int32), np.diff(sizes)), keys
+
+    def fill_table(self, const int32_t[::1] sources, buckets, double[:, ::1] table):
+        """A row of distances for each source, to the places that the buckets were filled for."""
+        cdef Buckets opened = self.open_buckets(buckets)
+        cdef uint64_t[::1] keys = np.empty(table.shape[1], np.uint64)
+        cdef int64_t i, j
+        with nogil:
+            for i in range(sources.shape[0]):
+                self.scan(&self.forward, &self.backward, sources[i], opened, keys)
+                for j in range(keys.shape[0]):
+                    if keys[j] == UINT64_MAX:
+                        table[i, j] = INFINITY
+                    else:
+                        table[i, j] = key_float(keys[j]) if self.floats else <int64_t> keys[j]
+
+    def fill_keys(self, const int32_t[::1] targets, buckets, uint64_t[:, ::1] table):
+        """A row of keys for each target, from the places that the buckets were filled for."""
+        cdef Buckets opened = self.open_buckets(buckets)
+        cdef int64_t i
+        with nogil:
+            for i in range(targets.shape[0]):
+                self.scan(&self.backward, &self.forward, targets[i], opened, table[i])
+
+    cdef Buckets open_buckets(self, arrays) except *:
+        first, places, keys = arrays
+        return Buckets(
+            <int64_t*> address_of(first), <int32_t*> address_of(places),
+            <uint64_t*> address_of(keys),
+        )
+
+    cdef int explore(self, Side* side, Side* other, int32_t start, int32_t roof) except -1 nogil:
+        """Add to `pending` each node that a shortest path may climb to. It stops at the `roof`."""
+        cdef Item top
+        forget(side)
+        reach(side, start, 0, -1)
+        heap_push(&side.heap, 0, start)
+        while side.heap.size:
+            top = heap_pop(&side.heap)
+            if top.key != side.distance[top.node]:
+                continue
+            if top.node >= self.core or not is_stalled(side, other, top, self.floats):
+                append(&self.pending, top.key, top.node)
+                if top.node < roof:
+                    relax_upward(side, top, INT32_MAX, self.floats)
+        return tick(&self.work, 8 * side.touched.size)
+
+    cdef int scan(
+        self, Side* side, Side* other, int32_t start, Buckets buckets, uint64_t[::1] keys
+    ) except -1 nogil:
+        """The distance between a node and each place, from where their searches meet."""
+        cdef int64_t i, entry
+        cdef Item top
+        cdef uint64_t through
+        cdef bint floats = self.floats
+        keys[:] = UINT64_MAX
+        self.pending.size = 0
+        self.explore(side, other, start, INT32_MAX)
+        for i in range(self.pending.size):
+            top = self.pending.at[i]
+            for entry in range(buckets.first[top.node], buckets.first[top.node + 1]):
+                through = add_keys(top.key, buckets.key[entry], floats)
+                keys[buckets.place[entry]] = min(through, keys[buckets.place[entry]])
+        return tick(&self.work, 20 * keys.shape[0])
+
+    cdef int answer(self, int32_t source, int32_t target, bint with_path) except -1 nogil:
+        """Set `best`, and perhaps `steps`."""
+        self.search(source, target)
+        if with_path and self.best != UINT64_MAX:
+            self.steps.size = 0
+            self.step_to(source, 0)
+            self.unpack(source)
+        return 0
+
+    cdef int search(self, int32_t source, int32_t target) except -1 nogil:
         forget(&self.forward)
         forget(&self.backward)
         self.best = UINT64_MAX
@@ -191,17 +267,7 @@ cdef class Searcher:
         self.climb(source, target)
         if self.core < self.step_of.shape[0]:
             self.cross_core()
-        if self.best != UINT64_MAX and (with_path or self.floats):
-            self.unpack(source)
-            # Add floats from the source onwards, as Dijkstra does, to get the same last digit.
-            self.best = 0
-            for i in range(self.steps.size):
-                self.best = add_keys(self.best, self.steps.at[i].key, self.floats)
         return 0
-
-    cdef inline void meet(self, int32_t node, uint64_t one, uint64_t other) noexcept nogil:
-        if other != UINT64_MAX and add_keys(one, other, self.floats) < self.best:
-            self.best, self.meeting = add_keys(one, other, self.floats), node
 
     cdef int climb(self, int32_t source, int32_t target) except -1 nogil:
         cdef Side* side = &self.forward
@@ -218,32 +284,13 @@ cdef class Searcher:
             if top.key >= self.best:
                 side.heap.size = 0
             elif top.key == side.distance[top.node]:
-                self.meet(top.node, top.key, other.distance[top.node])
-                if not self.is_stalled(side, other, top):
-                    self.climb_from(side, top, self.core)
+                meet(self, top.node, top.key, other.distance[top.node])
+                if not is_stalled(side, other, top, self.floats):
+                    relax_upward(side, top, self.core, self.floats)
         return 0
 
-    cdef inline bint is_stalled(self, Side* side, Side* other, Item top) noexcept nogil:
-        """Whether a higher node offers a shorter way here, so that no shortest path climbs on."""
-        cdef int64_t arc
-        cdef uint64_t higher, margin = 4096 if self.floats else 0  # Rounding must not decide.
-        for arc in range(other.first[top.node], other.first[top.node + 1]):
-            higher = side.distance[other.end[arc]]
-            if higher < top.key:
-                if add_keys(higher, other.key[arc], self.floats) + margin < top.key:
-                    return True
-        return False
-
-    cdef inline int climb_from(self, Side* side, Item top, int32_t ceiling) except -1 nogil:
-        cdef int64_t arc
-        cdef uint64_t through
-        for arc in range(side.first[top.node], side.first[top.node + 1]):
-            through = add_keys(top.key, side.key[arc], self.floats)
-            if through < side.distance[side.end[arc]]:
-                reach(side, side.end[arc], through, top.node)
-                if side.end[arc] < ceiling:
-                    prefetch(&side.first[side.end[arc]])
-                    heap_push(&side.heap, through, side.end[arc])
+    cdef int climb_from(self, Side* side, Item top, int32_t ceiling) except -1 nogil:
+        relax_upward(side, top, ceiling, self.floats)
         return tick(&self.work, 8)
 
     cdef int enter_core(self, Side* side, Side* other) except -1 nogil:
@@ -254,7 +301,7 @@ cdef class Searcher:
             node = side.touched.at[i].node
             if node >= self.core:
                 radix_push(&side.radix, side.distance[node], node)
-                self.meet(node, side.distance[node], other.distance[node])
+                meet(self, node, side.distance[node], other.distance[node])
         return 0
 
     cdef int cross_core(self) except -1 nogil:
@@ -282,28 +329,47 @@ cdef class Searcher:
                     radix_push(&side.radix, through, end)
                     prefetch(side.end + side.first[end])
                     prefetch(side.key + side.first[end])
-                    self.meet(end, through, other.distance[end])
+                    meet(self, end, through, other.distance[end])
             tick(&self.work, 16)
         return 0
 
+    cdef int64_t arc_between(self, int32_t source, int32_t target, Side** side) noexcept nogil:
+        """Its place in the side that holds it, or -1."""
+        cdef int64_t arc
+        side[0] = &self.forward
+        if source > target and target < self.core:
+            side[0], source, target = &self.backward, target, source
+        for arc in range(side[0].first[source], side[0].first[source + 1]):
+            if side[0].end[arc] == target:
+                return arc
+        return -1
+
     cdef int32_t look_up(self, int32_t source, int32_t target, uint64_t* key) except -2 nogil:
         """The middle of the arc between two nodes, or -1; its key goes to `key`."""
-        cdef bint upward = source < target or target >= self.core
-        cdef Side* side = &self.forward if upward else &self.backward
-        cdef int64_t arc = (
-            find_arc(side, source, target) if upward else find_arc(side, target, source)
-        )
+        cdef Side* side = NULL
+        cdef int64_t arc = self.arc_between(source, target, &side)
+        if arc < 0:
+            with gil:
+                raise DamagedStoreError("the routing index is damaged; `store.index()` rebuilds it")
         key[0] = side.key[arc]
         return side.middle[arc] if self.core else -1
 
+    cdef int step_to(self, int32_t node, uint64_t key) except -1 nogil:
+        cdef int64_t known = self.step_of[node]
+        if known < self.steps.size and self.steps.at[known].node == node:
+            self.steps.size = known + 1  # A round trip over zero weights: leave it out.
+        else:
+            self.step_of[node] = <int32_t> self.steps.size
+            append(&self.steps, key, node)
+        return tick(&self.work, 8)
+
     cdef int unpack(self, int32_t source) except -1 nogil:
-        """Fill `steps` with the real edges of the path through `meeting`."""
+        """Add to `steps` the real edges of the path through `meeting`."""
         cdef Items* pending = &self.pending  # The nodes still to visit, the next one last.
-        cdef Items* steps = &self.steps
         cdef int32_t node, middle, here = source
-        cdef int64_t i, known
+        cdef int64_t i
         cdef uint64_t key
-        pending.size = steps.size = 0
+        pending.size = 0
         node = self.backward.parent[self.meeting]
         while node >= 0:
             append(pending, 0, node)
@@ -316,26 +382,13 @@ cdef class Searcher:
         while node != source:
             append(pending, 0, node)
             node = self.forward.parent[node]
-        self.step_of[source] = 0
-        append(steps, 0, source)
         while pending.size:
             node = pending.at[pending.size - 1].node
             middle = self.look_up(here, node, &key)
             if middle >= 0:
                 append(pending, 0, middle)
-                continue
-            pending.size -= 1
-            here, known = node, self.step_of[node]
-            if known < steps.size and steps.at[known].node == node:
-                steps.size = known + 1  # A round trip over zero weights: leave it out.
             else:
-                self.step_of[node] = <int32_t> steps.size
-                append(steps, key, node)
-            tick(&self.work, 8)
+                pending.size -= 1
+                self.step_to(node, key)
+                here = node
         return 0
-
-
-cdef void release(Side* side) noexcept:
-    free(side.touched.at)
-    free(side.heap.at)
-    radix_free(&side.radix)

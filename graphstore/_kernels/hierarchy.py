@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from graphstore._kernels.sorting import stable_order
 
 # The steps that a build may take: this many for each node and arc, and this many more.
 _BUDGET_EACH, _BUDGET_BASE = 600, 100_000_000
+_FEW_ARCS = 16
 _INFINITY = 0x7FF << 52  # As a key.
 
 
@@ -25,7 +27,7 @@ class Arcs(NamedTuple):
     middles: Array
 
 
-def _keys(rows: Csr) -> Array:
+def keys_of(rows: Csr) -> Array:
     floats = rows.weights.dtype.kind == "f"
     return (rows.weights if floats else rows.weights.astype(np.int64)).view(np.uint64)
 
@@ -43,7 +45,10 @@ def is_deep(nodes: int, contracted: int) -> bool:
 
 @dataclass(eq=False)
 class Hierarchy:
-    """Nodes go by `ranks` here. Those below `core` were contracted; the rest keep all arcs."""
+    """Nodes go by `ranks` here. Those below `core` were contracted; the rest keep all arcs.
+
+    Once it is `renumbered`, it may have ranks that no node has.
+    """
 
     floats: bool
     core: int
@@ -56,39 +61,94 @@ class Hierarchy:
         """The graph as it is, with nothing contracted."""
 
         def arcs(rows: Csr) -> Arcs:
-            return Arcs(rows.offsets, rows.targets, _keys(rows), np.empty(0, np.int32))
+            return Arcs(rows.offsets, rows.targets, keys_of(rows), np.empty(0, np.int32))
 
         up = arcs(graph.outward)
         down = arcs(graph.inward) if graph.directed else up
         return cls(graph.floats, 0, np.arange(graph.n, dtype=np.int32), up, down)
 
     @classmethod
-    def build(cls, graph: ArrayGraph, report: Callable[[int], None]) -> "Hierarchy":
-        """Contract as much as pays. `report` hears how many nodes are done."""
+    def build(
+        cls, graph: ArrayGraph, report: Callable[[int], None], order: Array | None = None
+    ) -> "Hierarchy":
+        """Contract as much as pays, or the nodes of `order`. `report` hears how many are done."""
         rows = graph.outward
         symmetric = all(map(np.array_equal, rows, graph.inward))
         budget = _BUDGET_BASE + _BUDGET_EACH * (graph.n + len(rows.targets))
         work = kernels.compiled("contract").Contraction(
-            rows.offsets, rows.targets, _keys(rows), graph.floats, symmetric, budget
+            rows.offsets, rows.targets, keys_of(rows), graph.floats, symmetric, budget
         )
+        if order is not None:
+            work.follow(order)
         while work.advance():
             report(work.contracted)
         # Any order by level is as valid as the order of removal, and keeps neighbours together.
         levels = np.where(work.ranks() < work.contracted, work.levels(), graph.n)
-        order = stable_order(levels)
+        by_level = stable_order(levels)
         ranks = np.empty(graph.n, np.int32)
-        ranks[order] = np.arange(graph.n)
+        ranks[by_level] = np.arange(graph.n)
 
         def arcs(outgoing: bool) -> Arcs:
-            offsets, ends, keys, middles = work.arcs(order, outgoing)
+            offsets, ends, keys, middles = work.arcs(by_level, outgoing)
             return Arcs(offsets, ranks[ends], keys, np.where(middles < 0, middles, ranks[middles]))
 
         up = arcs(True)
         return cls(graph.floats, work.contracted, ranks, up, up if symmetric else arcs(False))
 
+    def renewed(self, graph: ArrayGraph, report: Callable[[int], None]) -> "Hierarchy":
+        """For a graph that has changed a little, in the same order.
+
+        A node that had no place in that order, being new, goes first if it has few edges.
+        """
+        degrees = np.diff(graph.outward.offsets) + np.diff(graph.inward.offsets)
+        has_no_arcs = np.diff(self.up.offsets)[self.ranks] == 0
+        is_minor = (self.ranks >= self.core) & has_no_arcs & (degrees <= _FEW_ARCS)
+        old = self.nodes[: self.core]
+        order = np.concatenate([np.flatnonzero(is_minor).astype(np.int32), old[old >= 0]])
+        return Hierarchy.build(graph, report, order)
+
+    def renumbered(self, old_numbers: Array) -> "Hierarchy":
+        """For other nodes, given the number that each had, or -1. New ones get no arcs."""
+        is_new = old_numbers < 0
+        ranks = np.append(self.ranks, np.int32(-1))[old_numbers]
+        ranks[is_new] = self.size + np.arange(added := int(is_new.sum()))
+
+        def padded(arcs: Arcs) -> Arcs:
+            return arcs._replace(offsets=np.pad(arcs.offsets, (0, added), "edge"))
+
+        return self._with(padded, ranks=ranks)
+
+    def in_floats(self) -> "Hierarchy":
+        def converted(arcs: Arcs) -> Arcs:
+            return arcs._replace(keys=arcs.keys.astype(np.float64).view(np.uint64))
+
+        return self._with(converted, floats=True)
+
+    def _with(self, change: Callable[[Arcs], Arcs], **fields: Any) -> "Hierarchy":
+        up = change(self.up)
+        return replace(
+            self, up=up, down=up if self.down is self.up else change(self.down), **fields
+        )
+
+    def searcher(self, kind: Any = None, *more: object) -> Any:
+        """Working memory for one thread: a `_route.Searcher`, or another kind of one."""
+        kind = kind or kernels.compiled("route").Searcher
+        return kind(self.up, self.down, self.core, self.floats, *more)
+
+    @property
+    def size(self) -> int:
+        return len(self.up.offsets) - 1
+
+    @cached_property
+    def nodes(self) -> Array:
+        """The node of each rank, or -1."""
+        nodes = np.full(self.size, -1, np.int32)
+        nodes[self.ranks] = np.arange(len(self.ranks))
+        return nodes
+
     @property
     def is_deep(self) -> bool:
-        return is_deep(len(self.ranks), self.core)
+        return is_deep(self.size, self.core)
 
     @property
     def shortcuts(self) -> int:

@@ -32,6 +32,15 @@ def from_keys(keys: Array, floats: bool) -> Array:
     return keys.view(np.float64 if floats else np.int64)
 
 
+def as_key(limit: Weight | None, floats: bool) -> int:
+    """The key of the greatest distance that is within a limit."""
+    if limit is None:
+        return NO_KEY
+    if floats:
+        return int(np.float64(max(0, limit)).view(np.uint64))
+    return min(max(0, math.floor(limit)), NO_KEY)
+
+
 class DijkstraKernel:
     def __init__(self, graph: ArrayGraph) -> None:
         self._rows, self._floats = graph.outward, graph.floats
@@ -46,7 +55,8 @@ class DijkstraKernel:
         wanted = sources[:0] if wanted is None else wanted
         with self._scratch.borrowed() as (search, is_wanted):
             is_wanted[wanted] = True
-            count = search.run(*self._rows, sources, self._key(cutoff), is_wanted, len(wanted))
+            key = as_key(cutoff, self._floats)
+            count = search.run(*self._rows, sources, key, is_wanted, len(wanted))
             is_wanted[wanted] = False
             if count == self._rows.n:
                 nodes, labels = np.arange(count, dtype=np.int32), search.hand_over()
@@ -56,13 +66,6 @@ class DijkstraKernel:
         return tree_rows(
             sources[0], nodes, from_keys(labels["key"], self._floats), labels["parent"]
         )
-
-    def _key(self, cutoff: Weight | None) -> int:
-        if cutoff is None:
-            return NO_KEY
-        if self._floats:
-            return int(np.float64(max(0, cutoff)).view(np.uint64))
-        return min(max(0, math.floor(cutoff)), NO_KEY)
 
 
 class BreadthFirstKernel:

@@ -73,7 +73,7 @@ def choose(table: InputTable, label: str, options: LoadOptions) -> ChosenColumns
     reverse = directions.reverse_columns(table, believed)
     if marks and marks.meanings is directions.GEPHI:
         others.remove(marks.place)
-    unfit = [numbering, marks and marks.place, *reverse.values()]
+    unfit = [*table.always_kept, numbering, marks and marks.place, *reverse.values()]
     candidates = [place for place in others if place not in unfit]
     if weight is None and (reverse or not options.unweighted):
         weight = _choose_weight(table, ends, candidates, reverse)
@@ -135,11 +135,14 @@ def _note_conventions(
     spaces = {space for end in ends for space in re.findall(r"_ID\((.+)\)$", table.columns[end])}
     if len(spaces) == 2:
         table.note("its ends have different ID spaces, but equal ids become one node")
-    if has_ways or options.one_way_rows:
+    if has_ways or options.one_way_rows or "reverse" in str([*options.keep, options.weight_col]):
         return
+    unread = vocabulary.named_column(table.columns, ["dirflag", "isbidirectional", "directed"])
+    if unread is not None and table.directed is None and not options.keeps_rows:
+        table.note(f"each row is one edge, whatever its {quoted(table.columns[unread])}")
     if paired := [name for name in reverse if name in table.columns]:
         table.note(
-            f"each row is one edge, since {quoted(directions.REVERSE + paired[0])} gives a way "
+            f"each row is one edge, since {quoted(table.columns[reverse[paired[0]]])} gives a way "
             f"back only where {quoted(paired[0])} is the weight"
         )
     oneway = vocabulary.named_column(table.columns, ["oneway"])
@@ -186,7 +189,8 @@ def _choose_weight(
         return paired[0]
     if not table.named and others and max(ends) == 1:
         return others[0]
-    if len(others) == 1 and numeric and not vocabulary.is_id(names[0]):
+    is_code = others and (vocabulary.is_id(names[0]) or names[0].casefold().endswith("_type"))
+    if len(others) == 1 and numeric and not is_code:
         return others[0]
     if numeric:
         table.note(

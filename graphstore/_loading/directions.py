@@ -1,5 +1,6 @@
 """Columns that say which way a row goes: those of pgRouting, GTFS, GMNS, Gephi and OSM."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -15,25 +16,21 @@ from graphstore._kernels.arrays import Array
 from graphstore._loading.staging import BACKWARD, BOTH_WAYS, FORWARD
 from graphstore._loading.weights import WeightReader
 
-REVERSE = "reverse_"
+_REVERSE = re.compile(r"(?i)reverse[_ ](.+)")
 
 
 def _by_truth(if_true: int, if_false: int, if_empty: int) -> dict[str, int]:
-    truths = dict.fromkeys(("1", "1.0", "true", "yes", "y"), if_true)
-    return truths | dict.fromkeys(("0", "0.0", "false", "no", "n"), if_false) | {"": if_empty}
+    truths = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), if_true)
+    return truths | dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), if_false) | {"": if_empty}
 
 
-ONEWAY = _by_truth(FORWARD, BOTH_WAYS, BOTH_WAYS) | dict.fromkeys(
-    ("-1", "-1.0", "reverse"), BACKWARD
-)
+# With the spellings of osm2pgrouting, which has 2 for no.
+ONEWAY = _by_truth(FORWARD, BOTH_WAYS, BOTH_WAYS) | dict.fromkeys(("2", "unknown"), BOTH_WAYS)
+ONEWAY |= dict.fromkeys(("-1", "-1.0", "reverse", "reversed"), BACKWARD)
 GEPHI = {"directed": FORWARD, "undirected": BOTH_WAYS, "mutual": BOTH_WAYS, "": FORWARD}
 _TWO_WAY = _by_truth(BOTH_WAYS, FORWARD, FORWARD)
 _DIRECTED = _by_truth(FORWARD, BOTH_WAYS, FORWARD)
-_BY_NAME = {
-    "isbidirectional": _TWO_WAY | {"t": BOTH_WAYS, "f": FORWARD},
-    "directed": _DIRECTED | {"t": FORWARD, "f": BOTH_WAYS},
-    "type": GEPHI,
-}
+_BY_NAME = {"isbidirectional": _TWO_WAY, "directed": _DIRECTED, "type": GEPHI}
 
 
 class Marks(NamedTuple):
@@ -77,8 +74,8 @@ def marks_in(table: InputTable, places: list[int]) -> Marks | None:
 
 def reverse_columns(table: InputTable, places: list[int]) -> dict[str, int]:
     """The place of each `reverse_X`, by its X. A graph's own attributes give no direction."""
-    names = ((place, table.columns[place]) for place in places if table.directed is None)
-    return {name[len(REVERSE) :]: at for at, name in names if name.casefold().startswith(REVERSE)}
+    found = {at: _REVERSE.fullmatch(table.columns[at]) for at in places if table.directed is None}
+    return {name[1]: at for at, name in found.items() if name}
 
 
 def one_way_weights(reader: WeightReader, column: Column) -> tuple[Array, Array, dict[int, str]]:

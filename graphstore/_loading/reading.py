@@ -165,7 +165,10 @@ class InputReader:
             "weight" in why and "missing" not in why for why in no_weight.values()
         )
         keywords = "`header=True`, " * table.doubtful_header + "`weight_col=` or `unweighted=True`"
-        self._reject(given, batch, bad, f"{keywords} may help" if mostly_weights else "")
+        remedy = f"{keywords} may help" if mostly_weights else ""
+        if no_weight.keys() == bad.keys() and not remedy and len(table.columns) > 3:
+            remedy = f"`weight_col=` names another column, and {table.remedy}"
+        self._reject(given, batch, bad, remedy if no_weight else "")
         rest["locations"] = self._locations(batch.lines)
         if chosen.kept or chosen.backward:
             rest["data"] = self._data(given, batch, [(table.columns[p], p) for p in chosen.kept])

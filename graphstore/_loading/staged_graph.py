@@ -86,7 +86,7 @@ class StagedGraph:
             done += len(rows.locations)
             if missing := _FIRST_EDGES - len(summary.first_edges):
                 first = rows.where(np.arange(min(missing, len(rows.ways))))
-                first = first if rows.back_weights is None else first.each_way(True, True)
+                first = first.each_way(summary.directed, is_mixed)
                 ends = (self._nodes.nodes(end) for end in first[:2])
                 summary.first_edges += [*map(Edge, *ends, first.weights.tolist())][:missing]
             rows = self._without_loops(rows)

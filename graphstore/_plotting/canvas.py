@@ -12,12 +12,14 @@ from graphstore._common.values import Node
 from graphstore._plotting.scene import Scene
 from graphstore._problems.framework.drawing import BLUE, RED
 
-INK, FAINT = "#22272e", "#c5cad1"
+INK, FAINT, _STREETS = "#22272e", "#c5cad1", "#a9b0ba"
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _GROUPS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"]
 _MOST_LABELS = 80
 _MOST_ARROWS = 200
+_LINES_IN_A_STROKE = 2000
+_SHADES = 32
 
 
 class Canvas:
@@ -32,13 +34,15 @@ class Canvas:
         axes.set_aspect(scene.aspect)
         axes.margins(0.08, 0.05)
         if len(scene.nodes) > 1:
-            width, height = np.nanmax(scene.positions, 0) - np.nanmin(scene.positions, 0) + 1e-9
+            corners = scene.positions if scene.frame is None else scene.frame
+            width, height = np.nanmax(corners, 0) - np.nanmin(corners, 0) + 1e-9
             axes.figure.set_figheight(np.clip(1 + 9 * scene.aspect * height / width, 4, 11))
-        self._lines(scene.edges, FAINT, 1.0, 1, scene.directed)
+        if scene.frame is not None:
+            axes.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1])
+        self._lines(scene.edges, _STREETS if scene.is_crowded else FAINT, 1.0, 1, scene.directed)
         size, rim = 14 * self._scale**2, 0.6 * self._scale
-        axes.scatter(
-            *scene.positions.T, s=size, c="white", edgecolors=INK, linewidths=rim, zorder=4
-        )
+        dots = scene.positions[: 0 if scene.is_crowded else None].T
+        axes.scatter(*dots, s=size, c="white", edgecolors=INK, linewidths=rim, zorder=4)
 
     def __contains__(self, node: Node) -> bool:
         return node in self._scene.place
@@ -62,9 +66,13 @@ class Canvas:
 
     def shades(self, values: Mapping[Node, float], title: str) -> None:
         drawn = {node: value for node, value in values.items() if node in self}
-        dots = self._dots(drawn, c=[float(value) for value in drawn.values()], cmap="viridis")
+        numbers = [float(value) for value in drawn.values()]
+        dots = self._dots(drawn, c=numbers, cmap="viridis")
         self._axes.figure.colorbar(dots, ax=self._axes, label=title, shrink=0.6, pad=0.01)
-        if len(drawn) < len(self._scene.nodes):
+        if self._scene.is_crowded and drawn:
+            dots.set_visible(False)
+            self._shade_edges([self._scene.place[node] for node in drawn], dots.norm(numbers), dots)
+        elif len(drawn) < len(self._scene.nodes):
             self._key("white", "not reached")
 
     def groups(self, names: Mapping[Node, str]) -> None:
@@ -84,7 +92,7 @@ class Canvas:
         self._axes.scatter(*at, s=size, facecolors="none", edgecolors=RED, linewidths=1.5, zorder=6)
 
     def label_of(self, node: Node) -> str:
-        return self._scene.labels[self._scene.place[node]] if node in self else "..."
+        return self._scene.label(self._scene.place[node]) if node in self else "..."
 
     def finish(self) -> None:
         figure = self._axes.figure
@@ -97,19 +105,22 @@ class Canvas:
         figure.set_layout_engine("none")
         self._write_labels()
 
+    def _shade_edges(self, places: list[int], shares: Any, dots: Any) -> None:
+        """On a crowded map, each edge between two shaded nodes takes their colour."""
+        by_place = np.full(len(self._scene.nodes), np.nan)
+        by_place[places] = shares
+        steps = np.round(by_place[self._scene.edges].mean(axis=1) * _SHADES)
+        for step in range(_SHADES + 1):
+            self._lines(self._scene.edges[steps == step], dots.cmap(step / _SHADES), 1.8, 2, False)
+
     def _write_labels(self) -> None:
         """Name the marked nodes, then line ends and hubs, wherever a name covers little."""
         scene, axes = self._scene, self._axes
-        degrees = np.bincount(
-            np.unique(np.sort(scene.edges), axis=0).ravel(), minlength=len(scene.nodes)
-        )
         small = len(scene.nodes) <= _MOST_LABELS
-        notable = np.argsort(-np.where(degrees == 1, 4.5, degrees), kind="stable")
-        has_names = any(
-            label != str(node) for label, node in zip(scene.labels, scene.nodes, strict=True)
-        )
-        worth_naming = small or has_names or not all(isinstance(node, int) for node in scene.nodes)
-        wanted = notable[: _MOST_LABELS if worth_naming else 0].tolist()
+        wanted = [] if scene.is_crowded else self._notable()
+        has_names = any(scene.label(place) != str(scene.nodes[place]) for place in wanted)
+        if not (small or has_names) and all(isinstance(node, int) for node in scene.nodes):
+            wanted = []
         points = axes.transData.transform(scene.positions)
         ends = points[scene.edges[:3000]]
         along = [ends[:, 0] + share * (ends[:, 1] - ends[:, 0]) for share in np.linspace(0, 1, 17)]
@@ -118,9 +129,16 @@ class Canvas:
             if np.isfinite(points[place]).all():
                 self._write_label(place, small or place in self._named, obstacles, taken)
 
+    def _notable(self) -> list[int]:
+        scene = self._scene
+        ends = np.unique(np.sort(scene.edges), axis=0).ravel()
+        degrees = np.bincount(ends, minlength=len(scene.nodes))
+        notable = np.argsort(-np.where(degrees == 1, 4.5, degrees), kind="stable")
+        return list(notable[:_MOST_LABELS].tolist())
+
     def _write_label(self, place: int, needed: bool, obstacles: Any, taken: list[Any]) -> None:
         text = self._axes.annotate(
-            self._scene.labels[place],
+            self._scene.label(place),
             self._scene.positions[place],
             (0, 0),
             textcoords="offset points",
@@ -148,10 +166,18 @@ class Canvas:
             text.set(**style)
             taken.append(box)
 
-    def _lines(self, ends: Any, colour: str, widths: Any, layer: int, arrows: bool) -> None:
-        segments, widths = self._scene.positions[ends], widths * max(self._scale, 0.35) ** 0.6
+    def _lines(self, ends: Any, colour: Any, widths: Any, layer: int, arrows: bool) -> None:
+        segments, widths = (
+            self._scene.positions[ends],
+            widths * max(self._scale, 0.35 if layer > 2 else 0.1) ** 0.6,
+        )
+        is_plain = len(ends) > _LINES_IN_A_STROKE and np.ptp(widths) == 0
         lines = LineCollection(
-            segments, colors=colour, linewidths=widths, zorder=layer, capstyle="round"
+            _as_strokes(segments) if is_plain else segments,
+            colors=colour,
+            linewidths=np.max(widths) if is_plain else widths,
+            zorder=layer,
+            capstyle="round",
         )
         self._axes.add_collection(lines)
         if arrows and len(ends) <= _MOST_ARROWS:
@@ -165,9 +191,20 @@ class Canvas:
     def _dots(self, nodes: Iterable[Node], **colours: Any) -> Any:
         at = self._scene.positions[[self._scene.place[node] for node in nodes]].T
         return self._axes.scatter(
-            *at, s=max(36 * self._scale**2, 9), linewidths=0, zorder=5, **colours
+            *at,
+            s=max(36 * self._scale**2, 2 if self._scene.is_crowded else 9),
+            linewidths=0,
+            zorder=5,
+            **colours,
         )
 
     def _key(self, colour: str, title: str) -> None:
         dot: Any = {"marker": "o", "linestyle": "", "markeredgecolor": INK, "markeredgewidth": 0.5}
         self._legend.append(Line2D([], [], color=colour, label=title, **dot))
+
+
+def _as_strokes(segments: Any) -> list[Any]:
+    """Many lines as a few, with gaps. Matplotlib takes its time for each one."""
+    gaps = np.full((len(segments), 1, 2), np.nan)
+    points = np.concatenate([segments, gaps], axis=1).reshape(-1, 2)
+    return np.split(points, range(3 * _LINES_IN_A_STROKE, len(points), 3 * _LINES_IN_A_STROKE))

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ from matplotlib.figure import Figure
 
 from graphstore._common.files import new_file
 from graphstore._common.messages import count, printable, quoted
-from graphstore._common.values import FilePath, Node
+from graphstore._common.values import FilePath, Node, Weight
+from graphstore._kernels.arrays import Array
 from graphstore._plotting.canvas import Canvas
 from graphstore._plotting.scene import neighbourhood, scene_of
 from graphstore._problems.catalogue import PROBLEMS
@@ -23,6 +25,7 @@ from graphstore._storage.results import results
 from graphstore._storage.results.results import DISTANCES, NODE_VALUES
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.snapshots import snapshots
+from graphstore._storage.snapshots.node_table import name_array
 from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore._storage.views.named import GraphRef, reference_to
 from graphstore.errors import NoPathError, TooLargeError, UsageError
@@ -42,6 +45,7 @@ class Subject:
 
     result: StoredResult | None
     route: tuple[Node, Node] | None
+    reach: tuple[Node, Weight] | None
     around: Node | None
     hops: int
     histogram: bool
@@ -49,8 +53,12 @@ class Subject:
     def __post_init__(self) -> None:
         if self.route is not None and (isinstance(self.route, str) or len(self.route) != 2):
             raise UsageError("a route is two nodes: its first and its last")
-        if self.histogram and (self.route or self.around is not None):
-            raise UsageError("`histogram=True` goes with neither `route=` nor `around=`")
+        if self.reach is not None and (
+            not isinstance(self.reach, tuple | list) or len(self.reach) != 2
+        ):
+            raise UsageError("a reach is a node and a cutoff")
+        if self.histogram and (self.route or self.reach or self.around is not None):
+            raise UsageError("`histogram=True` goes with neither `route=`, `reach=` nor `around=`")
 
 
 def plot(
@@ -88,23 +96,28 @@ def plot(
 
 def _map(axes: Any, db: Database, snapshot: Snapshot, subject: Subject) -> str:
     nodes, route, around, hops = snapshot.nodes, subject.route, subject.around, subject.hops
-    distance, path = (None, None)
-    if route:
-        distance, path = Router(db, reference_to(snapshot.reader)).route(*route)
+    router = partial(Router, db, reference_to(snapshot.reader))
+    distance, path = router().route(*route) if route else (None, None)
     if route and path is None:
         raise NoPathError(f"there is no path from {quoted(route[0])} to {quoted(route[1])}")
-    centres = nodes.numbers([*(path or ()), *([] if around is None else [around])])
+    reached = router().reach(*subject.reach) if subject.reach else {}
+    centres = nodes.numbers([*(path or ()), *reached, *([] if around is None else [around])])
+    focus = np.append(centres, _nodes_of(subject.result, snapshot))
     try:
         kept = (
             np.ones(len(nodes), bool) if around is None else neighbourhood(snapshot, centres, hops)
         )
-        scene = scene_of(db, snapshot, kept)
+        scene = scene_of(snapshot, kept, focus if around is None else focus[:0])
     except TooLargeError:
-        if not path or around is not None:
+        if not len(centres) or around is not None:
             raise
-        scene = scene_of(db, snapshot, neighbourhood(snapshot, centres, hops))
+        scene = scene_of(snapshot, neighbourhood(snapshot, centres, hops), focus)
     canvas = Canvas(axes, scene)
     captions = [_overlay(canvas, subject.result)] if subject.result else []
+    if subject.reach:
+        canvas.shades(reached, "distance")
+        canvas.mark([start := nodes.node(nodes.number(subject.reach[0]))])
+        captions.append(f"within {subject.reach[1]:,.10g} of {canvas.label_of(start)}")
     if path:
         canvas.edges(pairwise(path), "route", RED, 3.2, arrows=len(path) <= 30)
         canvas.mark([path[0], path[-1]])
@@ -118,6 +131,14 @@ def _map(axes: Any, db: Database, snapshot: Snapshot, subject: Subject) -> str:
     axes.set_title("")
     size = f"{count(snapshot.info.nodes, 'node')}, {count(snapshot.info.edges, 'edge')}"
     return "; ".join(captions) or size
+
+
+def _nodes_of(result: StoredResult | None, snapshot: Snapshot) -> Array:
+    """Those that a result reaches, if it is about a part of the graph."""
+    rows = result.rows() if result and result.view() == DISTANCES else ()
+    numbers = snapshot.nodes.find_all(name_array([row.target for row in rows]))
+    found: Array = numbers[numbers >= 0]
+    return found
 
 
 def _overlay(canvas: Canvas, result: StoredResult) -> str:

@@ -1,45 +1,46 @@
 """What a picture shows: which nodes and edges, what they are called, and where they lie."""
 
-import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from graphstore._common.geography import DEGREES
 from graphstore._common.messages import count, logger, printable, require
 from graphstore._common.values import Node
+from graphstore._graphs.attributes import from_json
 from graphstore._kernels.arrays import Array
-from graphstore._storage.connection.database import Database
-from graphstore._storage.graphs import scans
+from graphstore._storage.snapshots import places
 from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore.errors import TooLargeError
 
 MAX_LAID_OUT = 4000  # Nodes that have no coordinates.
-MAX_EDGES = 300_000
-
-_COORDINATES = [
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-    ("long", "lat"),
-    ("x", "y"),
-]
+MAX_EDGES = 1_000_000
+MOST_WITH_DOTS = 3000  # Among more nodes, dots would hide the streets.
 
 
 @dataclass
 class Scene:
-    """Nodes go by their place in `nodes`. A node with no position has NaN for one."""
+    """Nodes go by their place in `nodes`. A node with no position has NaN for one.
+
+    `frame` holds the corners of the picture, if that cuts through the edges.
+    """
 
     nodes: list[Node]
-    labels: list[str]
+    label: Callable[[int], str]
     positions: Array
     edges: Array
     directed: bool
     aspect: float = 1.0
+    frame: Array | None = None
 
     def __post_init__(self) -> None:
         self.place = {node: place for place, node in enumerate(self.nodes)}
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self.nodes) > MOST_WITH_DOTS
 
 
 def neighbourhood(snapshot: Snapshot, centres: Array, hops: int) -> Array:
@@ -55,54 +56,59 @@ def neighbourhood(snapshot: Snapshot, centres: Array, hops: int) -> Array:
     return near
 
 
-def scene_of(db: Database, snapshot: Snapshot, kept: Array) -> Scene:
-    """The part of the graph on the `kept` nodes. Call it within the snapshot's `db.reading()`."""
-    edges, names = snapshot.arrays.edges, snapshot.nodes
+def scene_of(snapshot: Snapshot, kept: Array, focus: Array) -> Scene:
+    """The part of the graph on the `kept` nodes. Call it within the snapshot's `db.reading()`.
+
+    Of a large map, it is only the part around the nodes of `focus`, if there are any.
+    """
+    reader, edges, names = snapshot.reader, snapshot.arrays.edges, snapshot.nodes
+    located, frame = places.read(reader), None
+    positions = located.of(names.names)
+    has_place = ~np.isnan(positions[:, 0])
+    is_map = has_place[kept].sum() > kept.sum() / 2
+    aspect = _aspect(positions[kept & has_place], located.system) if is_map else 1.0
+    if is_map and kept.sum() > MOST_WITH_DOTS and has_place[focus].sum() > 1:
+        frame = _frame_around(positions[focus[has_place[focus]]], aspect)
+        inside = ((positions >= frame[0]) & (positions <= frame[1])).all(axis=1)
+        kept = kept & neighbourhood(snapshot, np.flatnonzero(inside), 1)
     pairs = np.stack([edges.sources(), edges.targets], axis=1)
     pairs = (np.cumsum(kept) - 1)[pairs[kept[pairs].all(axis=1)]]
+    size = int(kept.sum())
+    if len(pairs) > MAX_EDGES or size > (MAX_EDGES if is_map else MAX_LAID_OUT):
+        raise TooLargeError(
+            f"{count(size, 'node')} and {count(len(pairs), 'edge')} of {reader.title} are too many "
+            f"to draw (the limits: {MAX_EDGES:,} edges, and {MAX_LAID_OUT:,} nodes with no "
+            "coordinates)\n"
+            "`around=` with a small `hops=` draws a neighbourhood, and `histogram=True` a chart"
+        )
+    if is_map and (missing := int((kept & ~has_place).sum())):
+        logger.warning("left out %s with no coordinates", count(missing, "node"))
     nodes = names.nodes(kept)
-    too_large = TooLargeError(
-        f"{count(len(nodes), 'node')} and {count(len(pairs), 'edge')} of "
-        f"{snapshot.reader.title} are too many to draw (the limits: {MAX_EDGES:,} edges, and "
-        f"{MAX_LAID_OUT:,} nodes with no coordinates)\n"
-        "`around=` with a small `hops=` draws a neighbourhood, and `histogram=True` a chart"
-    )
-    if max(len(nodes), len(pairs)) > MAX_EDGES:
-        raise too_large
-    texts = scans.node_data(db, snapshot.info.id, names.stored[kept].tolist())
-    data = [{k.casefold(): v for k, v in json.loads(text or "{}").items()} for text in texts]
-    titles = (d.get("name", d.get("label", node)) for node, d in zip(nodes, data, strict=True))
-    labels = [printable(str(title))[:40] for title in titles]
-    positions, aspect = _stored_positions(data)
-    if positions is None:
-        if len(nodes) > MAX_LAID_OUT:
-            raise too_large
-        positions = _laid_out(len(nodes), pairs)
-    return Scene(nodes, labels, positions, pairs, snapshot.arrays.directed, aspect)
+
+    def label(place: int) -> str:
+        data = {k.casefold(): v for k, v in from_json(reader.node(nodes[place]).data).items()}
+        return printable(str(data.get("name", data.get("label", nodes[place]))))[:40]
+
+    positions = positions[kept] if is_map else _laid_out(size, pairs)
+    return Scene(nodes, label, positions, pairs, snapshot.arrays.directed, aspect, frame)
 
 
-def _stored_positions(data: list[dict[str, Any]]) -> tuple[Array | None, float]:
-    """The positions, and how much taller a degree of latitude is than one of longitude."""
-    for keys in _COORDINATES:
-        positions = np.array([[_number(fields.get(key)) for key in keys] for fields in data])
-        missing = np.isnan(positions.reshape(-1, 2)).any(axis=1)
-        if missing.sum() < len(data) / 2:
-            if missing.any():
-                logger.warning("left out %s with no coordinates", count(int(missing.sum()), "node"))
-            latitude = np.nanmean(positions[:, 1])
-            # OSMnx calls degrees x and y too; a town in degrees spans less than one.
-            degrees = abs(latitude) < 85 and (
-                keys[0] != "x" or np.ptp(positions[~missing], 0).max() < 0.5
-            )
-            return positions, 1 / math.cos(math.radians(latitude)) if degrees else 1.0
-    return None, 1.0
+def _aspect(points: Array, system: str | None) -> float:
+    """How much taller a degree of latitude is than one of longitude.
+
+    A file may call its degrees x and y without saying so; a town in degrees spans less than one.
+    """
+    latitude = points[:, 1].mean()
+    in_degrees = system == DEGREES or (system is None and np.ptp(points, 0).max() < 0.5)
+    return 1 / math.cos(math.radians(latitude)) if in_degrees and abs(latitude) < 85 else 1.0
 
 
-def _number(value: Any) -> float:
-    try:
-        return float(value) if math.isfinite(float(value)) else math.nan
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
+def _frame_around(points: Array, aspect: float) -> Array:
+    """With a margin, and neither a strip nor a tower."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    width, height = (high - low) * (1, aspect) * 1.2 + 1e-9
+    half = np.array([max(width, height), max(height, width / 2) / aspect]) / 2
+    return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
 
 
 def _laid_out(size: int, pairs: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from graphstore import algorithms
 from graphstore._kernels import paths
 from graphstore._kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, roots_of
-from graphstore._kernels.hierarchy import Hierarchy
+from graphstore._kernels.detours import RoutingIndex
 from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore._kernels.sorting import stable_order
 from graphstore._kernels.tables import DistanceTable
@@ -43,7 +43,7 @@ def choose(job: Job) -> Algorithm:
 class RouteSolver(DistanceSolver):
     """Paths to given targets come from the routing index, if the graph has one."""
 
-    hierarchy: Hierarchy | None = None
+    index: RoutingIndex | None = None
 
     def prepare(self, compiled: bool) -> None:
         job = self.job
@@ -55,13 +55,14 @@ class RouteSolver(DistanceSolver):
         naming_targets = options.TARGET, options.TARGETS, options.PAIRS
         has_targets = any(job.request[option] is not None for option in naming_targets)
         if compiled and has_targets and job.request.name != self.algorithm.name:
-            self.hierarchy = index.current(job.snapshot)
+            self.index = index.current(job.snapshot)
 
     def kernel_recipe(self) -> Callable[[], Any]:
-        if self.hierarchy is None:
+        if self.index is None:
             return super().kernel_recipe()
-        self.ran = "contraction-hierarchy"
-        return partial(FromBothEnds, self.hierarchy)
+        self.ran, targets = "contraction-hierarchy", self.job.numbers.targets
+        pairs = len(self.work) * (1 if targets is None else len(targets))
+        return partial(FromBothEnds, self.index.for_many(pairs))
 
 
 class PairSolver(RouteSolver):
@@ -75,9 +76,11 @@ class PairSolver(RouteSolver):
 
     def kernel_recipe(self) -> Callable[[], Any]:
         arrays = self.job.snapshot.arrays
-        if self.hierarchy is not None:
+        if self.index is not None:
             return super().kernel_recipe()
-        if self.job.snapshot.suits_routing and not trees_are_faster(self.work[:, 0]):
+        if self.job.snapshot.suits_routing and not trees_are_faster(
+            self.work[:, 0], len(self.work)
+        ):
             self.ran = "bidirectional-dijkstra"
             return partial(_from_both_ends, arrays)
         return partial(_from_the_source, super().kernel_recipe(), arrays.negative)
@@ -86,14 +89,14 @@ class PairSolver(RouteSolver):
         return FromTheSource(super().textbook_searcher(), bool(self.job.info.negative))
 
     def batch_size(self) -> int:
-        if self.hierarchy is not None and self.hierarchy.is_deep:
+        if self.index is not None and self.index.hierarchy.is_deep:
             return 10_000
         sources = len(np.unique(self.work[:, 0]))
         return max(1, super().batch_size()) * max(4, len(self.work) // max(sources, 1))
 
 
 def _from_both_ends(arrays: ArrayGraph) -> FromBothEnds:
-    return FromBothEnds(Hierarchy.flat(arrays))
+    return FromBothEnds(RoutingIndex.flat(arrays))
 
 
 def _from_the_source(make: Callable[[], paths.TreeSearch], whole_trees: bool) -> FromTheSource:

@@ -1,4 +1,4 @@
-"""`gs_distance` and `gs_path`, the SQL functions."""
+"""The SQL functions: `gs_distance`, `gs_path`, `gs_route`, `gs_reach` and `gs_nearest`."""
 
 import copy
 import json
@@ -7,16 +7,18 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from graphstore._common.messages import logger
-from graphstore._common.values import Node, NodeText, SqlValue
+from graphstore._common.values import NodeText, SqlValue
 from graphstore._storage.connection import failures, origins
 from graphstore._storage.connection.database import Database
 from graphstore._storage.connection.pools import OwnPool
-from graphstore._storage.format.names import decoded, to_json
-from graphstore.errors import NodeNotFoundError, NotAStoreError
+from graphstore._storage.format import migrate
+from graphstore._storage.format.names import decoded, encoded, to_json
+from graphstore._storage.views.named import GraphRef
+from graphstore.errors import NodeNotFoundError, NotAStoreError, UsageError
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Engine
@@ -37,6 +39,7 @@ class Functions:
     def __init__(self, db: Database, report: Callable[[BaseException], None] | None = None) -> None:
         self._db, self._report = db, report
         self._routers: dict[str, Router] = {}
+        self._doubted: set[str] = set()
         self.last_error: BaseException | None = None
 
     def distance(self, graph: str, source: SqlValue, target: SqlValue) -> SqlValue:
@@ -44,7 +47,31 @@ class Functions:
 
     def path(self, graph: str, source: SqlValue, target: SqlValue) -> SqlValue:
         path = _asked(self._router(graph).path, source, target)
-        return None if path is None else json.dumps(to_json(path), separators=(",", ":"))
+        return None if path is None else _as_json(to_json(path))
+
+    def route(self, graph: str, source: SqlValue, target: SqlValue) -> SqlValue:
+        from graphstore._routing.streets import as_objects
+
+        self._require_upgraded("gs_route")
+        rows = _asked(self._router(graph).edges, source, target)
+        return None if rows is None else _as_json(as_objects(rows))
+
+    def reach(self, graph: str, source: SqlValue, cutoff: Any) -> SqlValue:
+        reached = _asked(partial(self._router(graph).reach, cutoff=cutoff), source)
+        return _as_json([{"node": to_json(node), "distance": d} for node, d in reached.items()])
+
+    def nearest(self, graph: str, x: SqlValue, y: SqlValue) -> SqlValue:
+        from graphstore._storage.snapshots import places, snapping
+
+        self._require_upgraded("gs_nearest")
+        reader = GraphRef(graph).open(self._db)
+        located = places.read(reader, may_write=False).required(reader.title)
+        (node,), doubt = snapping.nearest(located, [x], [y])
+        if doubt and graph not in self._doubted:  # A whole column may be swapped.
+            self._doubted.add(graph)
+            logger.warning("%s", doubt)
+        stored: SqlValue = encoded(node)
+        return stored
 
     def call(self, name: str, *arguments: SqlValue) -> SqlValue:
         """What SQLite calls. A fourth argument is the answer for a node that the graph lacks."""
@@ -66,7 +93,6 @@ class Functions:
     def _router(self, graph: str) -> "Router":
         if graph not in self._routers:
             from graphstore._routing.router import Router
-            from graphstore._storage.views.named import GraphRef
 
             # A router reads only what every format has, so an older store needs no upgrade.
             if self._db.version() is None:
@@ -74,20 +100,25 @@ class Functions:
             self._routers[graph] = Router(self._db, GraphRef(graph), may_write=False)
         return self._routers[graph]
 
+    def _require_upgraded(self, function: str) -> None:
+        if self._db.version() in migrate.REVISIONS[:-1]:
+            raise UsageError(f"{function} needs the newer format; open a GraphStore on it once")
 
-def _asked(question: Callable[[Node, Node], T], source: SqlValue, target: SqlValue) -> T:
+
+def _asked(question: Callable[..., T], *nodes: SqlValue) -> T:
     """A user's column may hold 7 where the graph has "7", or the other way round."""
     try:
-        return question(decoded(source), decoded(target))
+        return question(*map(decoded, nodes))
     except NodeNotFoundError as error:
-        ends = [
-            [decoded(end), *([NodeText(end)] if type(end) is str else [str(end)])]
-            for end in (source, target)
-        ]
-        for one, other in ((0, 1), (1, 0), (1, 1)):
+        spellings = [[decoded(n), NodeText(n) if type(n) is str else str(n)] for n in nodes]
+        for others in islice(product(*spellings), 1, None):
             with suppress(NodeNotFoundError):
-                return question(ends[0][one], ends[1][other])
+                return question(*others)
         raise error from None
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
 
 
 def _without_frames(error: BaseException) -> BaseException:
@@ -98,7 +129,7 @@ def _without_frames(error: BaseException) -> BaseException:
 
 
 def _install(connection: sqlite3.Connection, functions: Functions) -> None:
-    for name, count in product(("distance", "path"), (3, 4)):
+    for name, count in [("nearest", 3), *product(("distance", "path", "route", "reach"), (3, 4))]:
         connection.create_function(f"gs_{name}", count, partial(Functions.call, functions, name))
 
 
@@ -163,7 +194,7 @@ _of_engines: weakref.WeakKeyDictionary[object, EngineFunctions] = weakref.WeakKe
 
 
 def register(connection: "Registrable") -> Functions | EngineFunctions:
-    """Add `gs_distance` and `gs_path` to your own connection to a store.
+    """Add `gs_distance` and the other SQL functions to your own connection to a store.
 
     Python's `sqlite3` reports every failure of a function in the same words. The cause is logged,
     and kept as `last_error` on the object returned. SQLAlchemy's errors include it.

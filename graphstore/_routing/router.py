@@ -1,23 +1,35 @@
 """Many point-to-point queries on one graph."""
 
-from collections.abc import Iterable
-from contextlib import nullcontext
-from typing import NamedTuple
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from graphstore._common.messages import count, quoted
 from graphstore._common.threads import checked_workers, map_in_threads
-from graphstore._common.values import Node, Weight
-from graphstore._kernels.arrays import Array
-from graphstore._kernels.pairs import trees_are_faster
+from graphstore._common.values import Node, Weight, as_weight, checked_sum
+from graphstore._kernels.alternatives import shortest_paths
+from graphstore._kernels.arrays import Array, Distances
+from graphstore._kernels.pairs import FromBothEnds, parts
+from graphstore._routing import streets
 from graphstore._routing.searches import translating_kernel_errors
 from graphstore._routing.shared import Revision, revision_of
 from graphstore._storage.connection.database import Database
 from graphstore._storage.following import following
 from graphstore._storage.graphs import registry
+from graphstore._storage.graphs.reader import Reader
+from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore._storage.views.named import GraphRef
-from graphstore.errors import UsageError
+from graphstore.edges import EdgeRow
+from graphstore.errors import TooLargeError, UsageError
+
+_Nodes = Iterable[Node] | Node
+
+_NO_NODES = np.empty(0, np.int32)
+_LARGEST_TABLE = 2**30
 
 
 class Step(NamedTuple):
@@ -32,9 +44,11 @@ class Step(NamedTuple):
 class Router:
     """Shortest paths between pairs of nodes. `GraphStore.router` makes one.
 
-    It holds the graph's arrays, and its routing index if that is current. All routers in the
-    process share these, so a new one is cheap. Every call first checks
-    that the graph has not changed, in any process. Threads may share a router.
+    It holds the graph's arrays and its routing index. All routers in the process share these, so a
+    new one is cheap. Every call first checks that the graph has not changed, in any process.
+    Threads may share a router.
+
+    A route passes the nodes of `via` in their order, and touches none of `avoid`.
     """
 
     def __init__(self, db: Database, graph: GraphRef, *, may_write: bool = True) -> None:
@@ -42,17 +56,21 @@ class Router:
         self._revision = self._read()
 
     def __repr__(self) -> str:
-        index = "with" if self._revision.hierarchy else "without"
+        index = "with" if self._revision.index else "without"
         of_view = "a view of " * (self._graph.view is not None)
         return f"<Router on {of_view}{quoted(self._graph.name)}, {index} an index>"
 
     @property
     def indexed(self) -> bool:
         """Whether a routing index answers the queries."""
-        return self._current().hierarchy is not None
+        return self._current().index is not None
 
-    def distance(self, source: Node, target: Node) -> Weight | None:
+    def distance(
+        self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
+    ) -> Weight | None:
         """The length of a shortest path, or None where there is no path."""
+        if via is not None or avoid is not None:
+            return self.route(source, target, via=via, avoid=avoid)[0]
         revision = self._current()
         ends = revision.nodes.number(source), revision.nodes.number(target)
         # A search from both ends cannot fail, and its microseconds count.
@@ -60,29 +78,83 @@ class Router:
             distance: Weight | None = revision.search.distance(*ends)
         return distance
 
-    def path(self, source: Node, target: Node) -> list[Node] | None:
+    def path(
+        self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
+    ) -> list[Node] | None:
         """The nodes of a shortest path, both ends included, or None."""
-        return self.route(source, target)[1]
+        return self.route(source, target, via=via, avoid=avoid)[1]
 
-    def route(self, source: Node, target: Node) -> tuple[Weight | None, list[Node] | None]:
+    def route(
+        self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
+    ) -> tuple[Weight | None, list[Node] | None]:
         """The distance and the path, from one search."""
         revision = self._current()
-        rows = revision.path(source, target)
+        rows = _path(revision, source, target, via, avoid)
         if not len(rows.targets):
             return None, None
         return rows.distances.item(-1), revision.nodes.nodes(rows.targets)
 
-    def steps(self, source: Node, target: Node) -> list[Step] | None:
+    def steps(
+        self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
+    ) -> list[Step] | None:
         """The edges of a shortest path, as (source, target, weight, distance so far), or None."""
         revision = self._current()
-        rows = revision.path(source, target)
+        rows = _path(revision, source, target, via, avoid)
         if not len(rows.targets):
             return None
-        tails, heads, graph = rows.targets[:-1], rows.targets[1:], revision.arrays
-        stored = (tails, heads) if graph.directed else np.sort([tails, heads], axis=0)
-        weights = graph.edges.weights[graph.edges.find(*stored)].tolist()
-        ends = revision.nodes.nodes(tails), revision.nodes.nodes(heads)
-        return list(map(Step, *ends, weights, rows.distances[1:].tolist()))
+        nodes, weights = revision.nodes.nodes(rows.targets), revision.weights_along(rows.targets)
+        return list(map(Step, nodes, nodes[1:], weights.tolist(), rows.distances[1:].tolist()))
+
+    def edges(
+        self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
+    ) -> list[EdgeRow] | None:
+        """The row that each step of a shortest path takes, as `edges_along` gives it; or None."""
+        with self._reading() as reader:
+            path = self.path(source, target, via=via, avoid=avoid)
+            return None if path is None else streets.rows_along(reader, path)
+
+    def edges_along(self, path: Sequence[Node]) -> list[EdgeRow]:
+        """For each step of a path, the row that gives the edge its weight, in that direction.
+
+        Rows that are summed have no such one, so they come as one row with no key.
+
+        :raises EdgeNotFoundError: The nodes make no path.
+        """
+        with self._reading() as reader:
+            return streets.rows_along(reader, path)
+
+    def geojson(self, *paths: Sequence[Node], by_step: bool = False) -> dict[str, Any]:
+        """A GeoJSON feature collection with a line for each path, from its rows' geometries.
+
+        :param by_step: Give each step a line of its own, with its key and its attributes.
+        :raises UnsuitableGraphError: No node has coordinates.
+        """
+        with self._reading() as reader:
+            return streets.as_geojson(reader, paths, by_step)
+
+    def routes(
+        self, source: Node, target: Node, k: int = 3, *, avoid: _Nodes = None
+    ) -> list[tuple[Weight, list[Node]]]:
+        """The `k` shortest paths that touch no node twice, as (distance, nodes), or all of them."""
+        if not isinstance(k, numbers.Integral) or k < 1:
+            raise UsageError(f"`k=` is a whole number from 1, not {quoted(k)}")
+        revision = self._current()
+        nodes = revision.nodes
+        ends, closed = (nodes.number(source), nodes.number(target)), _numbers(nodes, avoid)
+        with translating_kernel_errors(nodes):
+            found = shortest_paths(revision.detours, *ends, int(k), closed)
+            return [(checked_sum(length), nodes.nodes(path)) for length, path in found]
+
+    def reach(self, source: Node, cutoff: Weight | None = None) -> dict[Node, Weight]:
+        """The distance of each node that is no farther than `cutoff`, the nearest first."""
+        cutoff = None if cutoff in (None, math.inf) else as_weight(cutoff)
+        revision = self._current()
+        start = np.array([revision.nodes.number(source)], np.int32)
+        with translating_kernel_errors(revision.nodes):
+            tree = revision.trees.tree(start, cutoff)
+        tree = tree if cutoff is None else tree.where(tree.distances <= cutoff)
+        tree = tree.where(np.argsort(tree.distances, kind="stable"))
+        return dict(zip(revision.nodes.nodes(tree.targets), tree.distances.tolist(), strict=True))
 
     def distances(
         self, sources: Iterable[Node], targets: Iterable[Node], *, workers: int | None = None
@@ -90,28 +162,53 @@ class Router:
         """The distance from each source to the target in the same place, on every core."""
         if any(isinstance(nodes, str | int) for nodes in (sources, targets)):
             raise UsageError("distances takes a list of sources, and a list of as many targets")
-        revision = self._current()
+        revision, workers = self._current(), checked_workers(workers)
         starts, ends = revision.nodes.numbers(sources), revision.nodes.numbers(targets)
         if len(starts) != len(ends):
             raise UsageError(f"got {count(len(starts), 'source')} for {count(len(ends), 'target')}")
-        workers = checked_workers(workers)
-        search, size = revision.search, 2000
+        search = revision.search_for(starts, len(starts))
         order = np.argsort(starts, kind="stable")  # Searches from one place share its memory.
-        if revision.hierarchy is None or not revision.hierarchy.is_deep:
-            size = 16
-            if trees_are_faster(starts) or not revision.both_ends:
-                search, size = revision.trees, max(1, len(starts) // (8 * workers))
+        is_quick = revision.index is not None and isinstance(search, FromBothEnds)
+        batches = parts(len(order), min(8 * workers, 1 + len(order) // (200 if is_quick else 8)))
 
-        def solve(batch: Array) -> tuple[Array, Array]:
-            return search.distances(starts[batch], ends[batch])
+        def solve(batch: slice) -> tuple[Array, Array]:
+            return search.distances(starts[order[batch]], ends[order[batch]])
 
-        batches = [order[start : start + size] for start in range(0, len(order), size)]
         answers = np.empty(len(order), object)
         with translating_kernel_errors(revision.nodes):
             solved = map_in_threads(solve, batches, workers if len(batches) > 1 else 1)
             for batch, (distances, found) in zip(batches, solved, strict=True):
-                answers[batch[found]] = distances[found]
+                answers[order[batch][found]] = distances[found]
         return list(answers.tolist())
+
+    def table(
+        self, sources: _Nodes, targets: _Nodes = None, *, workers: int | None = None
+    ) -> Array:
+        """A NumPy array of floats, with a row for each source and `inf` where there is no path.
+
+        :param targets: The nodes of its columns. By default, they are the sources.
+        :param workers: How many threads to use. The default is one for each core.
+        """
+        revision, workers = self._current(), checked_workers(workers)
+        starts = _numbers(revision.nodes, sources)
+        ends = starts if targets is None else _numbers(revision.nodes, targets)
+        if len(starts) * len(ends) > _LARGEST_TABLE:
+            raise TooLargeError(
+                f"a table of {len(starts):,} by {len(ends):,} is too large for memory; "
+                "ask for fewer sources at a time"
+            )
+        table = np.empty((len(starts), len(ends)))
+        if table.size:
+            with translating_kernel_errors(revision.nodes):
+                revision.search_for(starts, table.size).fill(table, starts, ends, workers)
+        return table
+
+    @contextmanager
+    def _reading(self) -> Iterator[Reader]:
+        """The rows and the arrays are of one state."""
+        self._current()  # What has to be stored can be only before the reading begins.
+        with self._graph.reading(self._db) as reader:
+            yield reader
 
     def _current(self) -> Revision:
         revision = self._revision
@@ -123,3 +220,18 @@ class Router:
 
     def _read(self) -> Revision:
         return self._db.retrying(revision_of, self._db, self._graph, self._may_write)
+
+
+def _path(revision: Revision, source: Node, target: Node, via: _Nodes, avoid: _Nodes) -> Distances:
+    nodes = revision.nodes
+    stops = [nodes.number(source), *_numbers(nodes, via).tolist(), nodes.number(target)]
+    return revision.path(stops, _numbers(nodes, avoid))
+
+
+def _numbers(nodes: NodeTable, given: _Nodes) -> Array:
+    """Of one node or several. A tuple is one if the graph has it."""
+    if given is None:
+        return _NO_NODES
+    is_one = not isinstance(given, Iterable) or isinstance(given, str | bytes)
+    is_one = is_one or (type(given) is tuple and nodes.find(given) >= 0)
+    return nodes.numbers([given] if is_one else given)

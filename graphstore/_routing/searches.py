@@ -11,9 +11,18 @@ from graphstore import _kernels as kernels
 from graphstore import algorithms
 from graphstore._common.values import Node, Weight, overflow_error
 from graphstore._kernels import paths
-from graphstore._kernels.arrays import NO_PARENT, Array, ArrayGraph, Distances, objects, tree_rows
+from graphstore._kernels.arrays import (
+    NO_PARENT,
+    Array,
+    ArrayGraph,
+    Csr,
+    Distances,
+    objects,
+    offsets_of,
+    tree_rows,
+)
 from graphstore._storage.snapshots.node_table import NodeTable
-from graphstore._storage.snapshots.snapshots import Snapshot, as_graph
+from graphstore._storage.snapshots.snapshots import as_graph
 from graphstore.algorithms._bipartite import not_bipartite
 from graphstore.algorithms._dag import not_acyclic
 from graphstore.algorithms._weights import negative_cycle
@@ -69,15 +78,17 @@ class ClassSearch:
 
 
 class AnySearch:
-    """Right for any snapshot: by a kernel where one can answer, and otherwise by a class."""
+    """Right for any weights: by a kernel where one can answer, and otherwise by a class."""
 
-    def __init__(self, snapshot: Snapshot, by_hops: bool = False) -> None:
-        self._nodes, self._arrays = snapshot.nodes, snapshot.arrays
-        self._floats, self._compiled = bool(snapshot.info.floats), snapshot.suits_kernels
+    def __init__(
+        self, nodes: NodeTable, arrays: ArrayGraph, floats: bool, by_hops: bool = False
+    ) -> None:
+        self._nodes, self._arrays, self._floats = nodes, arrays, floats
+        self._compiled = kernels.available() and arrays.edges.weights.dtype != object
         self._ways: tuple[Callable[[ArrayGraph], paths.TreeSearch], type]
         if by_hops:
             self._ways = paths.BreadthFirstKernel, algorithms.BFS
-        elif snapshot.info.negative:
+        elif arrays.negative:
             self._ways = paths.BellmanFordKernel, algorithms.BellmanFord
         else:
             self._ways = paths.DijkstraKernel, algorithms.Dijkstra
@@ -91,6 +102,20 @@ class AnySearch:
             except kernels.OutOfRange:
                 self._compiled = False
         return self._class.tree(sources, cutoff, wanted)
+
+    def detour(
+        self, source: int, target: int, closed: Array, barred: Array, limit: Weight | None = None
+    ) -> Distances:
+        """As `FromBothEnds.detour`, by searching a copy of the arrays that lacks those arcs."""
+        arcs = self._arrays.outward
+        tails, heads = arcs.sources(), arcs.targets
+        kept = ~(np.isin(heads, closed) | np.isin(tails, closed))
+        kept &= (tails != source) | ~np.isin(heads, barred)
+        offsets = offsets_of(np.bincount(tails[kept], minlength=arcs.n))
+        rest = ArrayGraph(True, Csr(offsets, heads[kept], arcs.weights[kept]))
+        start, end = np.array([[source], [target]], np.int32)
+        path = AnySearch(self._nodes, rest, self._floats).tree(start, None, end).path_to(target)
+        return path.where(np.full(len(path.targets), source not in closed))
 
     @cached_property
     def _kernel(self) -> paths.TreeSearch:

@@ -4,18 +4,22 @@ import os
 import threading
 from collections import OrderedDict
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from graphstore import _kernels as kernels
-from graphstore._common.values import Node
-from graphstore._kernels.arrays import Distances
-from graphstore._kernels.hierarchy import Hierarchy
-from graphstore._kernels.pairs import FromBothEnds, FromTheSource
+from graphstore._common.values import checked_sum
+from graphstore._kernels.alternatives import DetourSearch
+from graphstore._kernels.arrays import Array, Distances, joined
+from graphstore._kernels.detours import RoutingIndex
+from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore._routing import index
 from graphstore._routing.searches import AnySearch, translating_kernel_errors
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs.reader import Reader
-from graphstore._storage.snapshots import snapshots
+from graphstore._storage.snapshots import places, snapshots
 from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore._storage.views.named import GraphRef
 from graphstore.errors import UsageError
@@ -27,23 +31,56 @@ _STATES_OF_ONE_GRAPH = 2  # The committed one, and one that a writer sees.
 class Revision:
     """It refers to no database, so it keeps none open."""
 
-    def __init__(self, snapshot: Snapshot, hierarchy: Hierarchy | None) -> None:
+    def __init__(self, snapshot: Snapshot, index: RoutingIndex | None) -> None:
         self.info, self.nodes, self.arrays = snapshot.info, snapshot.nodes, snapshot.arrays
-        self.hierarchy, self.both_ends = hierarchy, snapshot.suits_routing
-        self.trees = FromTheSource(AnySearch(snapshot), bool(self.info.negative))
+        self.index, self.both_ends = index, snapshot.suits_routing
+        self._any = AnySearch(self.nodes, self.arrays, bool(self.info.floats))
+        self.trees = FromTheSource(self._any, bool(self.info.negative))
         # An estimate, with the reversed edges, the searches' memory and a dictionary of names.
-        arcs = self.info.edges + (hierarchy.shortcuts if hierarchy else 0)
+        arcs = self.info.edges + (index.hierarchy.shortcuts if index else 0)
         self.size = 48 * arcs + (200 if self.nodes.integers else 300) * self.info.nodes
 
-    @cached_property
+    @property
     def search(self) -> FromBothEnds | FromTheSource:
-        if not self.both_ends:
-            return self.trees
-        return FromBothEnds(self.hierarchy or Hierarchy.flat(self.arrays))
+        return self._from_both_ends if self.both_ends else self.trees
 
-    def path(self, source: Node, target: Node) -> Distances:
+    @property
+    def detours(self) -> DetourSearch:
+        return self._from_both_ends if self.both_ends else self._any
+
+    def search_for(self, sources: Array, pairs: int) -> FromBothEnds | FromTheSource:
+        """The quickest search for this many pairs, which start at these nodes."""
+        if self.index is not None and self.index.hierarchy.is_deep:
+            return self._from_both_ends.for_many(pairs)
+        return self.trees if trees_are_faster(sources, pairs) else self.search
+
+    def path(self, stops: list[int], closed: Array) -> Distances:
+        """The rows from each stop to the next, with the distances from the first; or no rows."""
+        legs: list[Distances] = []
         with translating_kernel_errors(self.nodes):
-            return self.search.path(self.nodes.number(source), self.nodes.number(target))
+            for ends in pairwise(stops):
+                if len(closed):
+                    leg = self.detours.detour(*ends, closed, closed[:0])
+                else:
+                    leg = self.search.path(*ends)
+                if not len(leg.targets):
+                    return leg
+                if legs:
+                    checked_sum(legs[-1].distances.item(-1) + leg.distances.item(-1))
+                    leg = leg._replace(distances=leg.distances + legs[-1].distances[-1])
+                    legs[-1] = legs[-1].where(np.arange(len(legs[-1].targets) - 1))
+                legs.append(leg)
+        return joined(legs)
+
+    def weights_along(self, path: Array) -> Array:
+        """The weight of each edge. The nodes must make a path."""
+        arcs = self.arrays.outward
+        weights: Array = arcs.weights[arcs.find(path[:-1], path[1:])]
+        return weights
+
+    @cached_property
+    def _from_both_ends(self) -> FromBothEnds:
+        return FromBothEnds(self.index or RoutingIndex.flat(self.arrays))
 
 
 class _Key(NamedTuple):
@@ -75,7 +112,7 @@ def revision_of(db: Database, graph: GraphRef, may_write: bool) -> Revision:
     if not kernels.available():
         kernels.say_once_why_slow()
     if may_write:
-        index.save_if_easy(snapshot)
+        snapshots.save_if_easy(snapshot)
     return revision
 
 
@@ -87,6 +124,8 @@ def _key_of(reader: Reader) -> _Key:
 def forget_all() -> None:
     with _lock:
         _revisions.clear()
+    index.forget_all()
+    places.forget_all()
 
 
 def _known(key: _Key) -> Revision | None:

@@ -15,12 +15,12 @@ from graphstore._problems.framework.distance_solver import DistanceSolver
 from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.request import Request
 from graphstore._problems.framework.solver import Algorithm, Solver
-from graphstore._routing import index
 from graphstore._routing.searches import translating_kernel_errors
 from graphstore._storage.bulk.spool import Spool, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.following import following
 from graphstore._storage.results.result_writer import ResultHeading, ResultRows
+from graphstore._storage.snapshots import snapshots
 from graphstore._storage.views.named import GraphRef, definition_of
 from graphstore.errors import MissingDependencyError, UsageError
 
@@ -106,7 +106,7 @@ def solve(
         if not compiled:
             consumed = consume(job, solver.rows(solver.by_class()))
     if compiled or job.is_on_view:
-        index.save_if_easy(job.snapshot)
+        snapshots.save_if_easy(job.snapshot)
     if not compiled:
         return solver, "reference", consumed
     try:

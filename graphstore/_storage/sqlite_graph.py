@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from graphstore._common.keywords import checks_keywords
-from graphstore._common.messages import no_such_edge, quoted
+from graphstore._common.messages import logger, no_such_edge, quoted
 from graphstore._common.values import EdgeLike, Key, Node, Weight, as_node, edge_fields
 from graphstore._graphs.attributes import Attributes, from_json
 from graphstore._graphs.base import GraphBase, WeightCounts, checked_edge
@@ -14,7 +14,7 @@ from graphstore._graphs.edge_rows import Ends, no_such_row
 from graphstore._storage.connection.database import Database
 from graphstore._storage.following import following
 from graphstore._storage.format.names import decoded
-from graphstore._storage.graphs import copying, registry, rows
+from graphstore._storage.graphs import copying, labels, registry, rows
 from graphstore._storage.graphs.editing import Editor, editing
 from graphstore._storage.graphs.reader import GraphReader, Reader
 from graphstore._storage.graphs.registry import GraphInfo, Origin
@@ -160,6 +160,34 @@ class SQLiteGraph(GraphBase):
 
     def node_data(self, node: Node) -> Attributes:
         return from_json(self._reader.node(node).data)
+
+    def node_by(self, attribute: str, value: object) -> Node:
+        """The one node whose attribute has this value, as in `node_by("name", "Mill")`.
+
+        :raises NodeNotFoundError: No node has it.
+        :raises InvalidValueError: Several have it.
+        """
+        with self._reader.db.reading():
+            return labels.node_by(self._reader, attribute, value)
+
+    def nearest_node(self, x: float, y: float) -> Node:
+        """The node that lies nearest to a point. Of several, it is the smallest.
+
+        :param x: The point's x, or its longitude.
+        :param y: The point's y, or its latitude.
+        :raises UnsuitableGraphError: No node has coordinates.
+        """
+        return self.nearest_nodes([x], [y])[0]
+
+    def nearest_nodes(self, xs: Iterable[float], ys: Iterable[float]) -> list[Node]:
+        """As `nearest_node`, for many points at once."""
+        from graphstore._storage.snapshots import places, snapping
+
+        reader = self._reader
+        nodes, doubt = snapping.nearest(places.read(reader).required(reader.title), xs, ys)
+        if doubt:
+            logger.warning("%s", doubt)
+        return nodes
 
     def add_node(self, node: Node) -> None:
         node = as_node(node)

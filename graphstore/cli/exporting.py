@@ -12,7 +12,7 @@ from graphstore.cli.session import opened, opened_for_nodes, progress_bar
 from graphstore.cli.wording import counted
 from graphstore.errors import UsageError
 
-_FORMATS = "csv, tsv, jsonl, json, parquet, graphml, gexf, node-link or dot; else by extension."
+_FORMATS = "csv, tsv, jsonl, json, parquet, geojson, graphml, gexf, node-link or dot."
 
 
 def export(
@@ -71,6 +71,9 @@ def plot(
     route: Annotated[
         tuple[str, str] | None, option("--path", "FROM TO", "Draw this route.")
     ] = None,
+    reach: Annotated[
+        tuple[str, str] | None, option("--reach", "NODE CUTOFF", "Shade what is so near it.")
+    ] = None,
     around: Annotated[str | None, option("--around", "NODE", "Only its neighbourhood.")] = None,
     hops: Annotated[int, option("--hops", "N", "How far that reaches.", min=1)] = 2,
     histogram: Annotated[
@@ -88,7 +91,7 @@ def plot(
     replace: shared.ReplaceFile = False,
     timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:
-    """Draw a graph, a result or a route.
+    """Draw a graph, a result, a route or a reach.
 
     Nodes lie at their stored x and y, or longitude and latitude, and are otherwise laid out.
 
@@ -103,6 +106,7 @@ def plot(
             output,
             result=result,
             route=route and (NodeText(route[0]), NodeText(route[1])),
+            reach=reach and (NodeText(reach[0]), shared.number(reach[1], "--reach")),
             around=None if around is None else NodeText(around),
             hops=hops,
             histogram=histogram,

@@ -25,8 +25,8 @@ def sql(
 ) -> None:
     """Run SQL.
 
-    Beside the gs_ views, there are gs_distance(graph, source, target) and gs_path(graph, source,
-    target). With --write, SQL can change your own tables, gs_edge_rows, gs_edges and gs_nodes.
+    Beside the gs_ views, there are the functions gs_distance, gs_path, gs_route, gs_reach and
+    gs_nearest. With --write, SQL can change your own tables, gs_edge_rows, gs_edges and gs_nodes.
 
     \b
     Example:

@@ -11,7 +11,7 @@ from graphstore.errors import UsageError
 READERS = {
     "gexf": nx.read_gexf,
     "graphml": nx.read_graphml,
-    "node-link": lambda file: nx.node_link_graph(json.loads(Path(file).read_text()), edges="links"),
+    "node-link": lambda file: nx.node_link_graph(json.loads(Path(file).read_text())),
 }
 
 

@@ -5,6 +5,7 @@ import json
 
 import geopandas
 import networkx as nx
+import pandas as pd
 import pyproj
 import pytest
 import shapely
@@ -134,3 +135,30 @@ def test_frames_as_osmnx_gives_them(store):
     assert graph.edge_data(1, 2) == {}
     kept = store.load("h", edges, keep_all=True).edge_data(1, 2)
     assert (kept["osmid"], shapely.from_wkt(kept["geometry"])) == ([4, 5], edges.geometry.iloc[0])
+
+
+def test_formulas_with_no_result_are_refused(store):
+    with pytest.raises(LoadError, match="never calculated, as in cell C2"):
+        store.load("g", write(workbook({"A": [EDGES[0], [1, 2, "=2+3"]]}), "x.xlsx"))
+    with pytest.raises(LoadError, match="row 2: the target is missing"):
+        store.load("g", write(workbook({"A": [EDGES[0], [1, "#N/A", 3]]}), "x.xlsx"))
+
+
+def test_merged_cells_repeat_their_value(store):
+    frame = pd.DataFrame([[1, 2, 5], [1, 3, 6], [2, 3, 7]], columns=EDGES[0])
+    frame.set_index(["from", "to"]).to_excel("x.xlsx")
+    assert edges_of(store.load("g", "x.xlsx")) == PATH | {(1, 3): 6}
+
+
+def test_properties_that_only_sound_like_ends(store, notes):
+    fields = {"FROM_ADDR": [1, 101, 201], "TO_ADDR": [99, 199, 299]}
+    frame = geopandas.GeoDataFrame(fields, geometry=list(map(shapely.LineString, LINES)), crs=4326)
+    assert store.load("g", frame).v() == store.load("h", frame.geometry).v() == 4
+    assert "do not agree where lines meet" in notes.text
+    assert store.load("i", frame, source_col="FROM_ADDR", target_col="TO_ADDR").v() == 6
+
+
+def test_a_line_that_ends_in_the_middle_of_another_gets_a_note(store, notes):
+    tee = [LINES[1], [LINES[1][1], (13, 42)]]
+    store.load("g", features([{"type": "LineString", "coordinates": line} for line in tee]))
+    assert "split the lines" in notes.text

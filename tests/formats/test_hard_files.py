@@ -59,6 +59,21 @@ CASES = [
         {AB: 4, AC: 9, BC: 2, AB[::-1]: 4, AC[::-1]: 9, BC[::-1]: 2},
     ),
     (TNTP, "x", {(1, 2): 6, (2, 3): 4}),
+    ("head,relation,tail / a,likes,b", "x", {AB: 1}),
+    ("Roads,, / Updated,2024, / ,, / from,to,km / a,b,2", "x", {AB: 2}),
+    ("from,b,c / a,1,2 / b,,3", "x", {AB: 1, AC: 2, BC: 3}),
+    (",a,b, / a,,1, / b,,,", "x", {AB: 1}),
+    (",0,1 / 0,1,2 / 1,2,3", "x", {(1, 2): 1, (2, 3): 1}),
+    ("New York\tb", "x.adjlist", {("New York", "b"): 1}),
+    ("a\t5\tb", "x.sif", {AB: 1}),
+    ("from_stop_id,to_stop_id,transfer_type / a,b,2", "x", {AB: 1}),
+    ("Source,Target,Cost,Reverse Cost / a,b,-1,2", "x", {("b", "a"): 2}),
+    (
+        '{"options": {"type": "undirected"}, "nodes": [{"key": "a"}, {"key": "b"}], '
+        '"edges": [{"source": "b", "target": "a", "attributes": {"weight": 4}}]}',
+        "x",
+        {AB: 4},
+    ),
     ("My roads / a b 1 / b c 2 / a c 3", "x", {AB: 1, BC: 2, AC: 3}),
 ]
 AS_SAVED = {
@@ -87,6 +102,9 @@ def test_the_right_graph(store, tmp_path, text, name, edges, how):
         ("from,time,class / a,3,main / b,4,lane", "'from', but none for the target"),
         ("a b / c d / e f 3 / g h 4 / i j 5", "line 1: 2 fields where 3"),
         (BARE, "adjacency matrix"),
+        ("a,0,1,2 / b,1,0,3 / c,2,3,0", "adjacency matrix"),
+        (",a,b,c / a,,1,2 / b,1,,3 / x,2,3,", "'x' is none of them"),
+        ("from,to,length,time / a,b,1,2 / b,c,,3", "`weight_col=` names another column"),
         (
             '"","from","to","weight" / "1","a","b",2 / "2","b","c",NA',
             "line 3: the weight is missing",
@@ -107,10 +125,12 @@ def test_a_clear_refusal(store, text, words):
 def test_following_a_hint_gives_the_right_graph(store):
     graph = store.load("g", lines(BARE), input_format="matrix", no_edge=9999)
     assert (graph.e(), store.router(graph).distance(1, 3)) == (12, 8)
+    graph = store.load("i", lines("a,0,1,2 / b,1,0,3 / c,2,3,0"), input_format="matrix")
+    assert (graph.e(), graph.weight(BC)) == (6, 3)
     with pytest.raises(LoadError, match="input_format='sif'"):
-        store.load("h", lines("a pp b / a pd c d / e"))
+        store.load("h", lines("a binds b / a blocks c d / e"))
     graph = store.load("h", "in.csv", input_format="sif")
-    assert (sorted(graph), graph.edge_data("a", "d")) == (list("abcde"), {"kind": "pd"})
+    assert (sorted(graph), graph.edge_data("a", "d")) == (list("abcde"), {"kind": "blocks"})
 
 
 def test_zeros_in_a_matrix_get_a_note(store, notes):

@@ -64,6 +64,8 @@ def test_the_way_back_has_the_same_key_and_attributes_of_its_own(store):
 def test_oneway_is_applied_only_on_request(store, notes):
     assert store.load("g", lines(STREETS)).e() == 4
     assert "`oneway_col=`" in notes.text
+    preview = store.load("p", "in.csv", oneway_col="oneway").load_summary.first_edges
+    assert [(e.source, e.target) for e in preview[:4]] == [(1, 2), (2, 3), (3, 2), (4, 3)]
     both = {(2, 3): 6, (3, 2): 6, (4, 5): 8, (5, 4): 8}
     assert edges_of(store.load("h", "in.csv", oneway_col="oneway")) == {(1, 2): 5, (4, 3): 7} | both
     with pytest.raises(LoadError, match=r"line 2.*'sometimes'"):

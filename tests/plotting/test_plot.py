@@ -130,3 +130,19 @@ def test_a_histogram_counts_the_values(drawn):
 
     assert bars(drawn(histogram=True)) == {1: 1, 2: 1, 4: 1, 7: 1, 9: 1}
     assert bars(drawn("components", histogram=True)) == {2: 1, 4: 1}
+
+
+def test_a_reach_is_shaded(drawn):
+    nodes, dots = coloured_dots(drawn(reach=(0, 3)))
+    assert dict(zip(nodes, dots.get_array(), strict=True)) == {0: 0, 1: 1, 2: 3}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"route": (0, 2)}, {"reach": (0, 3)}, {"run": "sssp", "result": {"source": 0, "cutoff": 3}}],
+)
+def test_a_large_map_shows_only_the_surroundings(drawn, monkeypatch, options):
+    monkeypatch.setattr(scene, "MOST_WITH_DOTS", 3)
+    axes = drawn(**options)
+    assert 4 < axes.get_ylim()[1] < 9
+    assert (4, 5) not in layers_of_lines(axes)[0]

@@ -119,8 +119,8 @@ def test_a_router_sees_what_another_process_changed(disk, notes, indexed):
         disk.index("g")
     assert (router.distance(1, 3), router.indexed) == (10, indexed)
     assert process("load", "s.db", "g", write("1,3,2"), "--append").returncode == 0
-    assert (router.distance(1, 3), router.indexed) == (2, False)
-    assert ("index is ignored" in notes.text) == indexed
+    assert (router.distance(1, 3), router.indexed) == (2, indexed)
+    assert notes.text == ""
     disk.drop_graph("g")
     with pytest.raises(GraphNotFoundError):
         router.distance(1, 3)

@@ -16,7 +16,7 @@ def recognises(source: InputFile) -> bool:
 
 def read(source: InputFile, options: ReadOptions) -> InputTable:
     lone: list[tuple[object, dict[str, object]]] = []
-    separator = next((sign for sign in ",;" if sign in _without_comments(source.text.head)), None)
+    separator = next((sign for sign in ",;\t" if sign in _without_comments(source.text.head)), None)
 
     def entries() -> Iterator[Entry]:
         for line, text in filled_lines(source, "#%"):

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from graphstore._common.messages import count
+from graphstore._common.geography import DEGREES, EARTH_RADIUS, SYSTEM
+from graphstore._common.messages import count, quoted
 from graphstore._formats.readers.documents import Document
 from graphstore._formats.readers.records import table_of_mappings
 from graphstore._formats.table import InputTable, ReadOptions
@@ -16,9 +17,6 @@ from graphstore.errors import LoadError
 
 Feature = tuple[dict[str, Any], Mapping[str, Any] | None]
 """Its properties, and its geometry as GeoJSON has it."""
-
-DEGREES = "EPSG:4326"
-_EARTH_RADIUS = 6_371_008.8  # The mean, in metres.
 
 
 def table_of(
@@ -44,7 +42,7 @@ def _points(
         for fields, shape in located
     ]
     table = table_of_mappings(rows)
-    table.format, table.graph_data = name, {"coordinate_system": system}
+    table.format, table.graph_data = name, {SYSTEM: system}
     return table
 
 
@@ -53,11 +51,16 @@ def _lines(
 ) -> InputTable:
     names = list({key: None for fields, _ in features for key in fields})
     ends = _named_ends(names, options)
+    is_doubted = bool(ends) and not options.end_names and not _name_the_junctions(ends, features)
+    doubted, ends = (ends, []) if is_doubted else ([], ends)
+    has_weight = vocabulary.named_column(names, vocabulary.WEIGHT_NAMES) is not None
     numbers, rows, paths = list[int](), list[dict[str, Any]](), list[list[Any]]()
     for number, (fields, shape) in enumerate(features, 1):
         is_line = _kind(shape) in ("LineString", "MultiLineString")
         if is_line or (ends and any(end in fields for end in ends)):
-            for path in (_paths(shape, join=bool(ends)) if shape and is_line else None) or [[]]:
+            for path in (
+                _paths(shape, join=bool(ends) or has_weight) if shape and is_line else None
+            ) or [[]]:
                 numbers.append(number)
                 rows.append(fields.copy() if len(paths) and numbers[-2] == number else fields)
                 paths.append(path)
@@ -69,9 +72,9 @@ def _lines(
             f"{label} has coordinates that are no longitudes and latitudes, but declares no other "
             "system; convert it with: ogr2ogr -t_srs EPSG:4326"
         )
-    document = Document(data=list(rows), lines=numbers, graph_data={"coordinate_system": system})
+    document = Document(data=list(rows), lines=numbers, graph_data={SYSTEM: system})
     _add_ends(document, rows, paths, ends)
-    if measured := vocabulary.named_column(names, vocabulary.WEIGHT_NAMES) is None:
+    if not has_weight:
         lengths = _lengths(points, offsets, system == DEGREES).tolist()
         for fields, path, length in zip(rows, paths, lengths, strict=True):
             fields["length"] = length if path else None
@@ -80,7 +83,17 @@ def _lines(
             fields["geometry"] = _as_wkt(path)
     table = document.table(name, None, typed=True)
     table.columns[:2] = ends or table.columns[:2]
-    if measured:
+    if doubted:
+        table.note(
+            f"{quoted(doubted[0])} and {quoted(doubted[1])} do not agree where lines meet, so the "
+            "ends are the lines' own; `source_col=` and `target_col=` override that"
+        )
+    if not ends and (tees := _ends_on_other_lines(points, offsets)):
+        table.note(
+            f"in {count(tees, 'place')}, a line ends in the middle of another, and does not join "
+            "it; split the lines there to join them"
+        )
+    if not has_weight:
         unit = "metres" if system == DEGREES else "the map's units"
         table.note(f"no property is a weight, so each line's length is measured, in {unit}")
     if others := len(features) - len(set(numbers)):
@@ -101,8 +114,29 @@ def _named_ends(names: list[str], options: ReadOptions) -> list[str]:
     return [names[place] for place in vocabulary.end_columns(names) or ()]
 
 
+def _name_the_junctions(ends: list[str], features: Sequence[Feature]) -> bool:
+    """Whether these properties name nodes, and not house numbers or signposts, say."""
+    lines = [(f, s["coordinates"]) for f, s in features[:2000] if s and s["type"] == "LineString"]
+    named = [
+        (tuple(path[side][:2]), str(fields[ends[side]]))
+        for fields, path in lines
+        for side in (0, -1)
+        if path and fields.get(ends[side]) is not None
+    ]
+    points = len({point for point, _ in named})
+    return len(named) >= len(lines) and len(set(named)) - points <= (len(named) - points) / 2
+
+
+def _ends_on_other_lines(points: Array, offsets: Array) -> int:
+    places, sizes = points.view(np.complex128).ravel(), np.diff(offsets)
+    firsts, lasts = places[offsets[:-1][sizes > 0]], places[offsets[1:][sizes > 0] - 1]
+    own_first, own_last = (np.repeat(ends, sizes[sizes > 0]) for ends in (firsts, lasts))
+    inner = places[(places != own_first) & (places != own_last)]
+    return len(np.intersect1d(np.append(firsts, lasts), inner))
+
+
 def _paths(shape: Mapping[str, Any], join: bool) -> list[list[Any]]:
-    """The parts of a line make one path where they meet, or where its ends are named anyway."""
+    """The parts of a line make one path if they meet, or if the whole has ends or a weight."""
     if shape["type"] == "LineString":
         return [shape["coordinates"]]
     parts = [part for part in shape["coordinates"] if part]
@@ -145,7 +179,7 @@ def _lengths(points: Array, offsets: Array, in_degrees: bool) -> Array:
             np.cos(latitudes[1:]) * np.cos(latitudes[:-1]) * np.sin(np.diff(longitudes) / 2) ** 2
         )
         half_chords = np.sqrt((np.sin(np.diff(latitudes) / 2) ** 2 + across).clip(max=1))
-        steps = 2 * _EARTH_RADIUS * np.arcsin(half_chords)
+        steps = 2 * EARTH_RADIUS * np.arcsin(half_chords)
     else:
         steps = np.hypot(*np.diff(points, axis=0).T)
     owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))

@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from graphstore._common.geography import DEGREES, is_in_degrees
 from graphstore._formats.readers import geometry, node_link
 from graphstore._formats.readers.documents import limited
 from graphstore._formats.readers.records import from_rows, table_of_mappings
@@ -14,7 +15,7 @@ from graphstore.errors import LoadError
 
 _OPENING = re.compile(r'\[\s*[\[{\]]|\{\s*"')
 _WHOLE_GRAPH = {"nodes", "links", "edges", "features", "elements", "adjacency", "objects"}
-_IN_DEGREES = re.compile(r"CRS:?84|\b(4326|4258|4269|4979)\b")
+_UNKNOWN = "is JSON with no list of links, edges or features; save its edges as such a list"
 _OTHERS = {
     "adjacency": "is NetworkX's adjacency JSON; write it with node_link_data",
     "elements": "is Cytoscape's or Overpass's JSON; export it as GraphML or GeoJSON",
@@ -32,10 +33,14 @@ def recognises(source: InputFile) -> bool:
         value = json.loads(first)
     except (ValueError, RecursionError):  # It goes on, or else it is a broken first line.
         lines = source.suffix in (".jsonl", ".ndjson") and first.startswith('{"')
+        if first.rstrip().endswith("["):
+            return True
         return not (lines or (first.startswith('{"') and re.match(r'\{".*\}\s*\n', f"{rest}\n")))
     if isinstance(value, dict):
         holds_many = (isinstance(value[key], list | dict) for key in value.keys() & _WHOLE_GRAPH)
-        return value.get("type") == "Feature" or (not rest.strip() and any(holds_many))
+        is_whole = any(holds_many) or isinstance(value.get("graph"), dict)
+        is_whole |= source.suffix == ".json" and all(type(v) is list for v in value.values())
+        return value.get("type") == "Feature" or (not rest.strip() and is_whole)
     # On a line of its own, [[1, 2], [3, 4]] can be an edge between two tuples.
     has_rows = len(value) > 3 or source.suffix == ".json" or not value or type(value[0]) is dict
     return not rest.strip() and has_rows and all(isinstance(row, list | dict) for row in value)
@@ -57,7 +62,7 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
         except RecursionError:
             raise LoadError(f"{label} is nested too deeply") from None
     other = next((what for key, what in _OTHERS.items() if key in whole), None)
-    raise LoadError(f"{label} {other or 'is JSON with no list of links, edges or features'}")
+    raise LoadError(f"{label} {other or _UNKNOWN}")
 
 
 def _parsed(source: InputFile, options: ReadOptions) -> Any:
@@ -78,7 +83,7 @@ def _parsed(source: InputFile, options: ReadOptions) -> Any:
 
 
 def _from_list(label: str, rows: list[Any]) -> InputTable:
-    kind: type = type(rows[0]) if rows else dict
+    kind: Any = type(rows[0]) if rows else dict
     for number, row in enumerate(rows, 1):
         if type(row) is not kind or kind not in (dict, list) or len(row) > MAX_COLUMNS:
             raise LoadError(f"{label}, item {number}: expected all objects, or else all arrays")
@@ -98,10 +103,10 @@ def _from_geojson(label: str, whole: dict[str, Any], options: ReadOptions) -> In
             (_properties(feature, options), feature.get("geometry"))
             for feature in ([whole] if whole["type"] == "Feature" else whole["features"])
         ]
-        declared = str((whole.get("crs") or {}).get("properties", {}).get("name", geometry.DEGREES))
+        declared = str((whole.get("crs") or {}).get("properties", {}).get("name", DEGREES))
     except (TypeError, KeyError, AttributeError):
         raise LoadError(f"{label} is not valid GeoJSON: it must list features") from None
-    system = geometry.DEGREES if _IN_DEGREES.search(declared) else declared
+    system = DEGREES if is_in_degrees(declared) else declared
     return geometry.table_of("geojson", label, features, system, options)
 
 

@@ -25,7 +25,7 @@ def table_of(label: str, whole: Mapping[str, Any], options: ReadOptions) -> Inpu
         given = [{"id": k, **(v if isinstance(v, dict) else {})} for k, v in given.items()]
     if not isinstance(given, list):
         raise LoadError(f"{label} must list its nodes, but has {quoted(given, 40)}")
-    nodes = [node if isinstance(node, dict) else {"id": node} for node in given]
+    nodes = [_flattened(node) if isinstance(node, dict) else {"id": node} for node in given]
     if options.node_table:
         return table_of_mappings(nodes)
     document = _with_links(label, links)
@@ -44,10 +44,17 @@ def table_of(label: str, whole: Mapping[str, Any], options: ReadOptions) -> Inpu
     document.nodes = list(zip(names, nodes, strict=True))
     document.graph_data = whole["graph"] if isinstance(whole.get("graph"), dict) else {}
     directed = whole["directed"] if isinstance(whole.get("directed"), bool) else None
+    if isinstance(settings := whole.get("options"), dict) and settings.get("type") == "undirected":
+        directed = False
     table = document.table("node-link", directed, typed=True, unit="link")
     if by_position and key and links:
         table.note(f"its links give positions in the list of nodes, which go by their {key}")
     return table
+
+
+def _flattened(item: dict[str, Any]) -> dict[str, Any]:
+    """Graphology and Sigma keep attributes in an object of their own."""
+    return item.pop("attributes") | item if isinstance(item.get("attributes"), dict) else item
 
 
 def _with_links(label: str, links: list[Any]) -> Document:
@@ -56,6 +63,7 @@ def _with_links(label: str, links: list[Any]) -> Document:
     for number, row in enumerate(rows, 1):
         if not isinstance(row, dict):
             raise LoadError(f"{label}, link {number}: expected an object: {quoted(row, 60)}")
+    rows = list(map(_flattened, rows)) if rows and "attributes" in rows[0] else rows
     names = list(rows[0]) if rows else list(fields)
     if (places := vocabulary.end_columns(names)) is None:
         raise LoadError(f"{label}: a link needs a source and a target, but has {quoted(names)}")

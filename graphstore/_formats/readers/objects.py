@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeGuard
 import numpy as np
 import pyarrow as pa
 
+from graphstore._common.geography import DEGREES
 from graphstore._common.messages import quoted
 from graphstore._common.values import EdgeLike, Node
 from graphstore._formats import arrow
@@ -38,6 +39,8 @@ def table_of(given: Any, options: ReadOptions) -> InputTable:
     of_nodes = options.node_table
     if _is_a(given, "networkx", "Graph"):
         return _from_nodes(given.nodes) if of_nodes else _from_networkx(given)
+    if _is_a(given, "geopandas", "GeoSeries"):
+        given = sys.modules["geopandas"].GeoDataFrame(geometry=given)
     if _is_a(given, "geopandas", "GeoDataFrame") and given.active_geometry_name is not None:
         return _from_geopandas(given, options)
     if _is_a(given, "pandas", "DataFrame"):
@@ -108,7 +111,7 @@ def _from_geopandas(frame: Any, options: ReadOptions) -> InputTable:
     fields = frame.drop(columns=frame.geometry.name).astype(object)
     rows = fields.where(fields.notna(), None).rename(columns=str).to_dict("records")
     is_geographic = frame.crs is not None and frame.crs.is_geographic
-    system = geometry.DEGREES if is_geographic else str(frame.crs or "unknown")
+    system = DEGREES if is_geographic else str(frame.crs or "unknown")
     features = list(zip(rows or [{} for _ in shapes], shapes, strict=True))
     return geometry.table_of("geopandas", "the input", features, system, options)
 

@@ -1,6 +1,7 @@
 """Excel workbooks. A sheet becomes text, and is then read as a CSV file would be."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -21,6 +22,9 @@ from graphstore.errors import GraphStoreError, LoadError
 _MAX_ROWS = 1 << 20  # Excel's own limit.
 _MAX_CELLS = 100_000_000
 _ROWS_ABOVE_A_HEADER = 30
+_FAILED_FORMULAS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
+_NO_RESULT = re.compile(rb'<c r="(\w+)"[^<>]*+><f\b[^<]*+(?:</f>)?(?:<v ?/>|<v>0?</v>|</c>)')
+_MERGED_DOWN = re.compile(rb'<mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 
 
 def recognises(source: InputFile) -> bool:
@@ -38,7 +42,8 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
             opened = openpyxl.load_workbook(source.workbook, read_only=True, data_only=True)
             with closing(opened) as book:
                 sheet, others = _chosen_sheet(source.label, book.worksheets, options)
-                text, row_of_line = _as_text(source.label, sheet)
+                merged = _inspected(source.label, archive, sheet)
+                text, row_of_line = _as_text(source.label, _filled_down(_rows(sheet), merged))
     except (GraphStoreError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook fails with errors of any type.
@@ -92,13 +97,54 @@ def _is_header(cells: list[str], of_nodes: bool) -> bool:
 def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # Some writers declare a wrong size, which would cut rows off.
     for row in sheet.iter_rows(values_only=True):
-        cells = [cell if type(cell) is str else _text_of(cell) for cell in row]
+        cells = [cell if type(cell) is str and cell[:1] != "#" else _text_of(cell) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         yield cells
 
 
+def _inspected(
+    label: str, archive: zipfile.ZipFile, sheet: Any
+) -> dict[int, list[tuple[int, int]]]:
+    """By their top row, the column and the last row of cells that are merged downwards.
+
+    openpyxl's quick reader shows neither these nor formulas that have no result, which raise.
+    """
+    from openpyxl.utils import column_index_from_string
+
+    markup = archive.read(sheet._worksheet_path)  # noqa: SLF001
+    is_uncalculated = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    if is_uncalculated and (formula := _NO_RESULT.search(markup)):
+        raise LoadError(
+            f"{label} has formulas that were never calculated, as in cell {formula[1].decode()}; "
+            "open it in a spreadsheet program, and save it again"
+        )
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for column, top, bottom in _MERGED_DOWN.findall(markup):
+        place = column_index_from_string(column.decode()) - 1
+        merged.setdefault(int(top), []).append((place, int(bottom)))
+    return merged
+
+
+def _filled_down(
+    rows: Iterator[list[str]], merged: dict[int, list[tuple[int, int]]]
+) -> Iterator[list[str]]:
+    """Only the top one of merged cells holds their value."""
+    spanning: dict[int, tuple[int, str]] = {}
+    for number, cells in enumerate(rows, 1):
+        for place, (last, value) in spanning.items():
+            if cells and number <= last:
+                cells += [""] * (place + 1 - len(cells))
+                cells[place] = value
+        for place, last in merged.get(number, ()):
+            if place < len(cells):
+                spanning[place] = last, cells[place]
+        yield cells
+
+
 def _text_of(cell: object) -> str:
+    if cell in _FAILED_FORMULAS:
+        return ""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**63:
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():
@@ -106,10 +152,10 @@ def _text_of(cell: object) -> str:
     return cell.isoformat() if isinstance(cell, date) else "" if cell is None else str(cell)
 
 
-def _as_text(label: str, sheet: Any) -> tuple[str, list[int]]:
+def _as_text(label: str, rows: Iterator[list[str]]) -> tuple[str, list[int]]:
     """Lines with tabs between equally many cells, and the row that each line is part of."""
     lines, widths, row_of_line, margin, size = [], [], list[int](), MAX_COLUMNS, 0
-    for number, cells in enumerate(_rows(sheet), 1):
+    for number, cells in enumerate(rows, 1):
         size += len(cells)
         if number > _MAX_ROWS or size > _MAX_CELLS or len(cells) > MAX_COLUMNS:
             raise _too_large(label)

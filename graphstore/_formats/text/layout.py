@@ -179,6 +179,7 @@ class _LayoutFinder:
         """Whether this could be a title, if a header follows it."""
         row = self.rows[place]
         words = " " in row.text or self.layout.separator == BLANKS or len(row.cells) < self.width
+        words = words or not row.cells[-1]
         return self._is_title(place) or (words and not self._recurs(place))
 
     def _is_title(self, place: int) -> bool:

@@ -17,6 +17,7 @@ WEIGHT_NAMES = (
     "weight", "cost", "length", "distance", "dist", "capacity", "duration", "time", "value",
 )
 # fmt: on
+SOURCE_NAMES = {source for source, _ in _END_PAIRS}
 NODE_NAMES = ("id", "nodeid", "node", "osmid", "vertex", "name", "label", "source", "target")
 
 _TIMES = {"at", "date", "day", "time", "timestamp", "year"}
@@ -36,6 +37,8 @@ def folded(name: str) -> str:
 def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
     """The places of the source and the target, if their names are known. Plain names go first."""
     plain = [folded(name) for name in names]
+    if {"head", "tail"} <= set(plain) and {"relation", "predicate"} & set(plain):
+        return plain.index("head"), plain.index("tail")  # A knowledge graph starts at the head.
     stems = [re.sub(r"^node(?=...|to)|(?<=.)(node|vertex)?(id|name)?$", "", name) for name in plain]
     ids = [stem if name.endswith("id") else "" for name, stem in zip(plain, stems, strict=True)]
     neo4j = [stem if ":" in name else "" for name, stem in zip(names, ids, strict=True)]

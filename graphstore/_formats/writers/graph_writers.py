@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from xml.sax.saxutils import escape, quoteattr
 
 from graphstore._common.messages import quoted
-from graphstore._formats.writers.output import OutputTable, as_text, plain
+from graphstore._formats.writers.output import OutputTable, as_text, beside, plain
 from graphstore.errors import UsageError
 
 _Fields: TypeAlias = dict[str, Any]
@@ -109,16 +109,12 @@ def node_link(output: OutputTable) -> Iterator[str]:
 
     head = {"directed": bool(output.directed), "multigraph": False, "graph": output.graph_data}
     yield f'{json.dumps(head)[:-1]}, "nodes": ['
-    yield from listed(_first({"id": plain(node)}, _fields(data)) for node, data in output.nodes())
-    yield '\n], "links": ['
-    edges = _edges(output)
-    yield from listed(_first({"source": plain(u), "target": plain(v)}, f) for u, v, f in edges)
+    yield from listed(beside({"id": plain(node)}, _fields(data)) for node, data in output.nodes())
+    for name in ("links", "edges"):  # D3 looks for the first, and NetworkX from 3.6 for the second.
+        yield f'\n], "{name}": ['
+        edges = _edges(output)
+        yield from listed(beside({"source": plain(u), "target": plain(v)}, f) for u, v, f in edges)
     yield "\n]}\n"
-
-
-def _first(own: _Fields, attributes: _Fields) -> _Fields:
-    """An attribute that has the name of one of the format's own fields gets an underscore."""
-    return own | {f"{name}{'_' * (name in own)}": value for name, value in attributes.items()}
 
 
 def _without(fields: _Fields, name: str) -> _Fields:

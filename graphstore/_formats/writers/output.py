@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 Page: TypeAlias = Sequence[Sequence[object]]
+Shape: TypeAlias = list[Sequence[float]]
 
 _PAGE = 5000
 
@@ -18,7 +19,8 @@ class OutputTable:
 
     The columns in `json_columns` hold JSON as text. Where the rows are a graph's edges, `directed`
     is set, and `nodes()` gives each node with its data. `graph_data` holds the attributes of the
-    graph as a whole, and `weight_name` is the column that its weights were loaded from.
+    graph as a whole, and `weight_name` is the column that its weights were loaded from. For a map,
+    `shape_of` gives each row's points, in the coordinates of `system`.
     """
 
     columns: Sequence[str]
@@ -29,6 +31,8 @@ class OutputTable:
     nodes: Callable[[], Iterable[Sequence[object]]] | None = None
     graph_data: dict[str, object] = field(default_factory=dict)
     weight_name: str | None = None
+    shape_of: Callable[[Sequence[Any]], Shape] | None = None
+    system: str | None = None
 
     def rows(self) -> Iterator[Sequence[object]]:
         return (row for page in self.pages() for row in page)
@@ -56,3 +60,8 @@ def as_text(value: object) -> str:
     if isinstance(value, list | dict):
         return json.dumps(value, separators=(",", ":"))
     return "" if value is None else str(value)
+
+
+def beside(own: dict[str, Any], attributes: dict[str, Any]) -> dict[str, Any]:
+    """An attribute that has the name of one of the format's own fields gets an underscore."""
+    return own | {f"{name}{'_' * (name in own)}": value for name, value in attributes.items()}

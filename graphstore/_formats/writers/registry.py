@@ -5,12 +5,12 @@ from pathlib import Path
 
 from graphstore._common.messages import quoted
 from graphstore._common.values import FilePath
-from graphstore._formats.writers import text_writers
+from graphstore._formats.writers import geojson, text_writers
 from graphstore._formats.writers.output import OutputTable
 from graphstore.errors import UsageError
 
 GRAPH_FORMATS = ("graphml", "gexf", "node-link", "dot")
-_FORMATS = ("csv", "tsv", "jsonl", "json", "parquet", *GRAPH_FORMATS)
+_FORMATS = ("csv", "tsv", "jsonl", "json", "parquet", "geojson", *GRAPH_FORMATS)
 _EXTENSIONS = {"ndjson": "jsonl", "pq": "parquet", "gv": "dot", "tab": "tsv"}
 
 
@@ -41,6 +41,8 @@ def write(output: OutputTable, path: Path, format: str, raw: bool) -> None:
 def text_of(output: OutputTable, format: str, raw: bool) -> Iterator[str]:
     if format in ("csv", "tsv"):
         return text_writers.delimited(output, "," if format == "csv" else "\t", raw)
+    if format == "geojson":
+        return geojson.collection(output)
     if format in GRAPH_FORMATS:
         from graphstore._formats.writers import graph_writers
 

@@ -39,7 +39,7 @@ class PathChecker:
         self.weights = np.ones(len(weights), np.int64) if by_hops else evidence.amounts(weights)
         # Sums of weights of both signs can be far smaller than their rounding errors.
         self.floor = abs(self.weights).max() if self.floats and evidence.graph.negative else 0
-        self.search = AnySearch(evidence.job.snapshot, by_hops)
+        self.search = AnySearch(evidence.job.nodes, evidence.graph, evidence.floats, by_hops)
 
     def read(self, columns: list[Array] | Distances) -> Distances:
         rows = Distances(*columns)

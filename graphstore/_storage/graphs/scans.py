@@ -1,6 +1,6 @@
 """Reading a whole graph a page at a time, so that no lock is held between pages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
@@ -70,9 +70,12 @@ def name_type(db: Database, graph_id: int) -> str | None:
     return first if first == last else None
 
 
-def node_data(db: Database, graph_id: int, names: Sequence[Any]) -> list[str | None]:
-    query = "SELECT data FROM _gs_nodes WHERE graph_id = ? AND name = ?"
-    return [db.value(query, [graph_id, name]) for name in names]
+def nodes_with_data(db: Database, graph_id: int) -> list[Any]:
+    """The stored form and the data of each."""
+    query = (
+        "SELECT coalesce(spelling, name), data FROM _gs_nodes WHERE graph_id = ? AND data NOT NULL"
+    )
+    return db.rows(query, [graph_id])
 
 
 def name_types(db: Database, graph_id: int) -> set[str]:

@@ -1,4 +1,4 @@
-"""Arrays kept in the file beside a graph: snapshots, routing indexes and columns of rows."""
+"""Arrays kept in the file beside a graph: snapshots, routing indexes, places, columns of rows."""
 
 import json
 import zlib
@@ -69,6 +69,13 @@ def revision_of(db: Database, graph_id: int, kind: str) -> int | None:
     query = f"SELECT revision FROM _gs_caches {_OF_OWNER}"
     revision: int | None = db.value(query, [graph_id, kind])
     return revision
+
+
+def checksum_of(db: Database, graph_id: int, kind: str) -> int | None:
+    checksum: int | None = db.value(
+        f"SELECT checksum FROM _gs_caches {_OF_OWNER}", [graph_id, kind]
+    )
+    return checksum
 
 
 class CacheWriter:

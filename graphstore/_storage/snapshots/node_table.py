@@ -4,6 +4,7 @@ import json
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,14 @@ def name_array(nodes: Sequence[Node]) -> Array:
     ):
         return np.array(nodes, np.int64)
     return objects(nodes)
+
+
+def order_of(names: Array) -> Array:
+    """What sorts a `name_array`. SQLite's order is not ours for tuples, nor in UTF-16."""
+    if names.dtype != object:
+        return np.argsort(names, kind="stable")
+    keys = names.tolist() if {*map(type, names)} == {str} else [*map(node_key, names)]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int64)
 
 
 class NodeTable:
@@ -112,7 +121,10 @@ class NodeTable:
     def find_all(self, nodes: Array) -> Array:
         """As `find`, for an array of nodes."""
         if not (self.integers and nodes.dtype.kind == "i" and nodes.ndim == 1 and len(self)):
-            return np.fromiter(map(self.find, nodes.tolist()), np.int32, len(nodes))
+            listed = nodes.tolist()
+            if len(listed) > len(self) // 50 and set(map(type, listed)) <= {int, str}:
+                return np.fromiter(map(self._places.get, listed, repeat(-1)), np.int32, len(listed))
+            return np.fromiter(map(self.find, listed), np.int32, len(listed))
         nodes = nodes.astype(np.int64, copy=False)
         at = nodes - self._first if self._gapless else np.searchsorted(self.names, nodes)
         at = at.clip(0, len(self) - 1)

@@ -4,14 +4,13 @@ from itertools import islice
 
 import numpy as np
 
-from graphstore._common.values import node_key
 from graphstore._kernels.arrays import Array, Csr, offsets_of
 from graphstore._kernels.sorting import stable_order
 from graphstore._storage.connection.database import Database
 from graphstore._storage.connection.failures import damaged
 from graphstore._storage.format.names import decoded
 from graphstore._storage.graphs.registry import GraphInfo
-from graphstore._storage.snapshots.node_table import NodeTable, name_array
+from graphstore._storage.snapshots.node_table import NodeTable, name_array, order_of
 
 _BATCH = 200_000
 
@@ -42,11 +41,8 @@ def read_nodes(db: Database, info: GraphInfo) -> tuple[NodeTable, Array]:
     rows = db.rows(query, [info.id])
     names = name_array([decoded(row[0]) for row in rows])
     ids = np.array([row[1] for row in rows], np.int64)
-    if names.dtype == object:  # SQLite's order is not ours for tuples, nor in a UTF-16 database.
-        keys = names.tolist() if {*map(type, names)} == {str} else [*map(node_key, names)]
-        order = sorted(range(len(keys)), key=keys.__getitem__)
-        names, ids = names[order], ids[order]
-    return NodeTable(names, info.title), ids
+    order = order_of(names)
+    return NodeTable(names[order], info.title), ids[order]
 
 
 def from_rows(db: Database, info: GraphInfo) -> tuple[NodeTable, Csr]:

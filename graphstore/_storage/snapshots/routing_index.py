@@ -1,20 +1,39 @@
 """Storing and reading the contraction hierarchy of a graph or a named view."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from graphstore._common.messages import logger
 from graphstore._kernels.arrays import offsets_of
 from graphstore._kernels.hierarchy import Arcs, Hierarchy
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import Reader
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.snapshots import caches
+from graphstore._storage.snapshots.node_table import NodeTable
 
 KIND = "routing"
 
 
-def write(reader: Reader, info: GraphInfo, hierarchy: Hierarchy) -> None:
-    writer = caches.CacheWriter(reader.db, info.id, reader.cache_kind(KIND))
+@dataclass(eq=False)
+class StoredIndex:
+    """A hierarchy for the graph as it was at `revision`, when it had these `nodes`.
+
+    `changes` counts the edges that have changed since the order of contraction was chosen. The
+    first release stored no nodes, so its indexes serve only their own revision.
+    """
+
+    hierarchy: Hierarchy
+    revision: int
+    nodes: NodeTable | None
+    changes: int = 0
+
+
+def write(reader: Reader, index: StoredIndex) -> None:
+    writer = caches.CacheWriter(reader.db, reader.found.id, reader.cache_kind(KIND))
+    hierarchy = index.hierarchy
+    assert index.nodes is not None
+    writer.add_nodes(index.nodes)
     writer.add("ranks", hierarchy.ranks)
     symmetric = hierarchy.down is hierarchy.up
     for side, arcs in [("up", hierarchy.up), ("down", hierarchy.down)][: 2 - symmetric]:
@@ -22,8 +41,9 @@ def write(reader: Reader, info: GraphInfo, hierarchy: Hierarchy) -> None:
         writer.add(f"{side} ends", arcs.ends)
         writer.add(f"{side} keys", arcs.keys.view(np.int64))
         writer.add(f"{side} middles", arcs.middles)
-    writer.finish(info.revision, {"core": hierarchy.core, "symmetric": symmetric})
-    registry.restamp(reader.db, info.id)
+    facts = {"core": hierarchy.core, "symmetric": symmetric, "floats": hierarchy.floats}
+    writer.finish(index.revision, facts | {"changes": index.changes})
+    registry.restamp(reader.db, reader.found.id)
 
 
 def delete(reader: Reader) -> None:
@@ -31,23 +51,18 @@ def delete(reader: Reader) -> None:
     registry.restamp(reader.db, reader.found.id)
 
 
-def revision_of(reader: Reader) -> int | None:
-    return caches.revision_of(reader.db, reader.found.id, reader.cache_kind(KIND))
+def identity(reader: Reader) -> tuple[object, ...] | None:
+    """What tells the stored index from any other, or None if there is none."""
+    kind = reader.cache_kind(KIND)
+    checksum = caches.checksum_of(reader.db, reader.found.id, kind)
+    return None if checksum is None else (reader.found.token, kind, checksum)
 
 
-def read(reader: Reader, info: GraphInfo) -> Hierarchy | None:
-    """The index, if it is current. Raises `caches.Damaged`. Call it within `db.reading()`.
-
-    `info` is that of the reader's snapshot.
-    """
-    revision, kind = revision_of(reader), reader.cache_kind(KIND)
-    if revision is not None and revision != info.revision:
-        logger.warning(
-            "%s has changed, so its routing index is ignored; `store.index()` renews it",
-            reader.title,
-        )
-    cache = caches.read(reader.db, info.id, kind) if revision == info.revision else None
-    if cache is None:
+def read(reader: Reader, info: GraphInfo) -> StoredIndex | None:
+    """Raises `caches.Damaged`. Call it within `db.reading()`, with the info of the snapshot."""
+    cache = caches.read(reader.db, info.id, reader.cache_kind(KIND))
+    nodes = cache.nodes(reader.title) if cache and "names" in cache.facts else None
+    if cache is None or (nodes is None and cache.revision != info.revision):
         return None
 
     def arcs(side: str) -> Arcs:
@@ -60,10 +75,12 @@ def read(reader: Reader, info: GraphInfo) -> Hierarchy | None:
 
     up = arcs("up")
     down = up if cache.facts.get("symmetric") else arcs("down")
-    core, ranks = cache.facts.get("core"), cache.array("ranks", np.int32)
-    if not isinstance(core, int):
+    core, changes = cache.facts.get("core"), cache.facts.get("changes", 0)
+    if not (isinstance(core, int) and isinstance(changes, int)):
         raise caches.Damaged
-    hierarchy = Hierarchy(bool(info.floats), core, ranks, up, down)
-    if not hierarchy.is_sound(info.nodes):
+    floats = bool(cache.facts.get("floats", info.floats))
+    hierarchy = Hierarchy(floats, core, cache.array("ranks", np.int32), up, down)
+    size = info.nodes if nodes is None or cache.revision == info.revision else len(nodes)
+    if not hierarchy.is_sound(size):
         raise caches.Damaged
-    return hierarchy
+    return StoredIndex(hierarchy, cache.revision, nodes, changes)

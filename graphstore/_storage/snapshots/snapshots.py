@@ -11,7 +11,7 @@ from graphstore import _kernels as kernels
 from graphstore._common.messages import count, logger
 from graphstore._graphs.base import add_all
 from graphstore._kernels.arrays import Array, ArrayGraph, Csr, is_sound, offsets_of
-from graphstore._kernels.hierarchy import Hierarchy, can_route
+from graphstore._kernels.hierarchy import can_route
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import rows
 from graphstore._storage.graphs.reader import Reader
@@ -44,7 +44,6 @@ class Snapshot:
     nodes: NodeTable
     arrays: ArrayGraph
     unsaved: list[Callable[[], None]] = field(default_factory=list)
-    unsaved_index: Hierarchy | None = None
 
     @property
     def suits_kernels(self) -> bool:

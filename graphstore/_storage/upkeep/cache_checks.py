@@ -11,7 +11,7 @@ from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader, Reader
 from graphstore._storage.graphs.registry import GraphInfo
-from graphstore._storage.snapshots import caches, routing_index, row_cache, snapshots
+from graphstore._storage.snapshots import caches, places, routing_index, row_cache, snapshots
 from graphstore._storage.snapshots.cells import nothing
 from graphstore._storage.snapshots.row_cache import RowTable
 from graphstore._storage.snapshots.snapshots import Snapshot
@@ -25,7 +25,7 @@ def rebuild(db: Database) -> None:
     """A graph's snapshot is made now. The caches for its views are, when they are next needed."""
     with db.writing():
         for info in registry.everything(db):
-            for family in (snapshots.KIND, row_cache.KIND):
+            for family in (snapshots.KIND, row_cache.KIND, places.KIND):
                 caches.delete_family(db, info.id, family)
             with db.reading():
                 snapshots.save(snapshots.from_rows(GraphReader(db, info)))
@@ -40,6 +40,7 @@ def faults(db: Database, info: GraphInfo) -> Iterator[str]:
         yield "an undirected edge is stored from its larger end"
     yield from _of_snapshot(graph, truth, "its")
     yield from _of_rows(graph, info)
+    yield from _of_places(db, info)
     for view in named.everything(db):
         is_cached = caches.revision_of(db, info.id, view.cache_kind(snapshots.KIND)) is not None
         if view.found.id == info.id and is_cached:
@@ -60,10 +61,20 @@ def _of_snapshot(reader: Reader, truth: Snapshot, whose: str) -> Iterator[str]:
     except caches.Damaged:
         yield f"{whose} snapshot is damaged; the next run, or {_REPAIR}, rebuilds it"
     try:
-        if routing_index.revision_of(reader) == truth.info.revision:
-            routing_index.read(reader, truth.info)
+        routing_index.read(reader, truth.info)
     except caches.Damaged:
         yield f"{whose} routing index is damaged; `store.index()` rebuilds it"
+
+
+def _of_places(db: Database, info: GraphInfo) -> Iterator[str]:
+    with suppress(caches.Damaged):
+        if (cached := places.from_cache(db, info)) is None:
+            return
+        truth = places.from_rows(db, info)
+        has_the_nodes = np.array_equal(cached.nodes.names, truth.nodes.names)
+        if has_the_nodes and np.array_equal(cached.points, truth.points):
+            return
+    yield f"its cache of coordinates differs from its nodes; {_REPAIR} rebuilds it"
 
 
 def _of_rows(graph: GraphReader, info: GraphInfo) -> Iterator[str]:
