@@ -4,7 +4,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 from graphstore.errors import UsageError
@@ -32,14 +31,25 @@ class ScratchPool(Generic[T]):
         self._make = make
         self._idle: list[T] = []
 
-    @contextmanager
-    def borrowed(self) -> Iterator[T]:
+    def borrowed(self) -> "_Loan[T]":
         try:
-            spare = self._idle.pop()
+            return _Loan(self._idle.pop(), self._idle)
         except IndexError:
-            spare = self._make()
-        yield spare
-        self._idle.append(spare)
+            return _Loan(self._make(), self._idle)
+
+
+class _Loan(Generic[T]):
+    """A class is quicker than `contextmanager`, and a route takes only microseconds."""
+
+    def __init__(self, spare: T, idle: list[T]) -> None:
+        self._spare, self._idle = spare, idle
+
+    def __enter__(self) -> T:
+        return self._spare
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if failure is None:
+            self._idle.append(self._spare)
 
 
 def _submit(pool: ThreadPoolExecutor, work: Callable[..., R], *arguments: Any) -> Future[R]:

@@ -89,6 +89,7 @@ class InputTable:
     weight_name: str | None = None  # What the column "weight" was called before it was stored.
 
     remedy: str = "`skip_bad_rows=True` passes over such rows"
+    other_format: str | None = None  # A hint, if it may be no table at all.
     passed_over: int = 0
     late_columns: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)

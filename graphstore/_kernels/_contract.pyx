@@ -64,6 +64,8 @@ cdef class Contraction:
     cdef Items queue, heap, touched
     cdef int32_t[::1] rank, level
     cdef uint8_t[::1] changed
+    cdef const int64_t[::1] first_known
+    cdef const int32_t[::1] known_tails, known_heads
     cdef bint floats, symmetric, stopped, has_order
     cdef int64_t n, queued, work, budget, live_arcs, fewest_arcs
     cdef readonly int64_t contracted
@@ -106,10 +108,14 @@ cdef class Contraction:
         free(self.heap.at)
         free(self.touched.at)
 
-    def follow(self, const int32_t[::1] order):
-        """Remove just these nodes, in this order. That spares the estimates, which cost most."""
+    def follow(self, const int32_t[::1] order, first_known, known_tails, known_heads):
+        """Remove just these nodes, in this order, and keep the shortcuts that each had before.
+
+        That spares the estimates and the searches that find no witness, which cost most.
+        """
         cdef int64_t place
         self.queued, self.has_order = self.n, True
+        self.first_known, self.known_tails, self.known_heads = first_known, known_tails, known_heads
         for place in range(order.shape[0]):
             append(&self.queue, place, order[place])  # A sorted list is a heap.
 
@@ -215,6 +221,7 @@ cdef class Contraction:
         cdef Arcs* out = &self.out[node]
         cdef Arc first, second
         cdef int64_t i, j, start, wanted, added = 0
+        cdef int32_t last
         cdef uint64_t through, longest
         hops[0] = 0
         for i in range(self.into[node].size):
@@ -222,9 +229,10 @@ cdef class Contraction:
             start = i + 1 if self.symmetric else 0
             wanted = longest = 0
             for j in range(start, out.size):
-                if out.at[j].other != first.other:
+                last = out.at[j].other
+                if last != first.other and not self.is_known(first.other, node, last):
                     through = add_keys(first.key, out.at[j].key, self.floats)
-                    self.label[out.at[j].other].to_beat = through
+                    self.label[last].to_beat = through
                     longest = max(longest, through)
                     wanted += 1
             if wanted:
@@ -236,6 +244,8 @@ cdef class Contraction:
                 second = out.at[j]
                 through = self.label[second.other].to_beat
                 self.label[second.other].to_beat = UINT64_MAX
+                if self.is_known(first.other, node, second.other):
+                    through = add_keys(first.key, second.key, self.floats)
                 if through != UINT64_MAX:
                     added += 1 + self.symmetric
                     hops[0] += (1 + self.symmetric) * <int64_t> (first.hops + second.hops)
@@ -244,6 +254,17 @@ cdef class Contraction:
                         second.hops = min(first.hops + second.hops, 1 << 24)
                         self.add_shortcut(first.other, second)
         return added
+
+    cdef inline bint is_known(self, int32_t tail, int32_t middle, int32_t head) noexcept nogil:
+        cdef int64_t i
+        if not self.has_order:
+            return False
+        for i in range(self.first_known[middle], self.first_known[middle + 1]):
+            if self.known_tails[i] == tail and self.known_heads[i] == head:
+                return True
+            if self.symmetric and self.known_tails[i] == head and self.known_heads[i] == tail:
+                return True
+        return False
 
     cdef int find_witnesses(
         self, int32_t source, int32_t avoided, int64_t wanted, uint64_t longest, int64_t allowance

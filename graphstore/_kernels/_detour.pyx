@@ -7,13 +7,14 @@ A* searches the real graph, with the bound as its guide: Strasser and Zeitz's CH
 Nodes go by their ranks here. The ends of the cheaper edges are called portals.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, UINT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 
 import numpy as np
 
 from graphstore._kernels._route cimport Buckets, Searcher, Side, forget, reach, release
-from graphstore._kernels.common cimport add_keys, tick
+from graphstore._kernels.common cimport add_keys, float_key, prefetch, tick
 from graphstore._kernels.heaps cimport Item, Items, append, heap_pop, heap_push
 
 cdef enum:  # What a node may be marked as.
@@ -22,18 +23,18 @@ cdef enum:  # What a node may be marked as.
     CHANGED = 4  # An arc from it is not what the hierarchy says.
     SETTLED = 8
 
-cdef uint64_t UNKNOWN = UINT64_MAX - 1
+cdef uint64_t UNKNOWN = UINT64_MAX - 1, FAR = <uint64_t> 1 << 62
 
 
 cdef class Detourer(Searcher):
-    """Working memory for one thread's queries. `graph` is a `detours.RankedGraph`."""
+    """Working memory for one thread's queries. `graph` is a `detours.GraphArrays`."""
 
     cdef const int64_t[::1] first_out, first_in
-    cdef const int32_t[::1] heads, tails, rank_of, node_of
+    cdef const int32_t[::1] heads, tails, rank_of
     cdef const uint64_t[::1] weights
     cdef uint8_t[::1] marks
     cdef bint has_bars
-    cdef uint64_t limit
+    cdef uint64_t limit, far  # `far` is beyond all distances, and safe to add.
 
     # The cheaper edges, between portals. `between[to, from]` is the hierarchy's distance.
     cdef const int32_t[::1] portals, cheap_tails, cheap_heads
@@ -50,11 +51,11 @@ cdef class Detourer(Searcher):
     cdef Side guide
     cdef bint is_guided
 
-    def __init__(self, up, down, int32_t core, bint floats, graph):
-        Searcher.__init__(self, up, down, core, floats)
-        self.first_out, self.heads, self.weights, self.first_in, self.tails = graph[:5]
-        self.rank_of, self.node_of = graph[5:]
-        self.set_up(&self.guide, down)
+    def __init__(self, hierarchy, graph):
+        Searcher.__init__(self, hierarchy)
+        self.first_out, self.heads, self.weights, self.first_in, self.tails = graph
+        self.rank_of, self.far = hierarchy.ranks, float_key(INFINITY) if self.floats else FAR
+        self.set_up(&self.guide, hierarchy.down)
         self.marks = np.zeros(self.node_of.shape[0], np.uint8)
         self.bounds = np.full(self.node_of.shape[0], UNKNOWN, np.uint64)
         self.portals = np.empty(0, np.int32)
@@ -164,29 +165,36 @@ cdef class Detourer(Searcher):
 
     cdef int aim_at(self, int32_t target) except -1 nogil:
         """Dijkstra's algorithm among the portals, backwards, settling only edges that pay."""
-        cdef uint64_t[::1] bound
-        cdef uint64_t least, through
-        cdef int32_t edge, chosen, portal, tail
+        cdef int64_t portals = self.portals.shape[0]
         self.target, self.is_guided, self.paying.size = target, False, 0
-        if not self.portals.shape[0]:
+        if not portals:
             return 0
-        bound = self.portal_bounds
-        self.scan(&self.backward, &self.forward, target, self.from_portals, bound)
-        self.next_cheap[:] = -1
+        cdef uint64_t* bound = &self.portal_bounds[0]
+        cdef int32_t* next_cheap = &self.next_cheap[0]
+        cdef const int32_t* tails = &self.cheap_tails[0]
+        cdef const int32_t* heads = &self.cheap_heads[0]
+        cdef const uint64_t* keys = &self.cheap_keys[0]
+        cdef const uint64_t* to_tail
+        cdef uint64_t least, through, far = self.far
+        cdef int32_t edge, chosen, portal
+        cdef bint floats = self.floats
+        self.scan(&self.backward, &self.forward, target, self.from_portals, self.portal_bounds)
+        for portal in range(portals):
+            bound[portal], next_cheap[portal] = min(bound[portal], far), -1
         while True:
-            least, chosen = UINT64_MAX, -1
+            least, chosen = far, -1
             for edge in range(self.cheap_keys.shape[0]):
-                through = self.plus(self.cheap_keys[edge], bound[self.cheap_heads[edge]])
-                if through < min(least, bound[self.cheap_tails[edge]]):
+                through = add_keys(keys[edge], bound[heads[edge]], floats)
+                if through < min(least, bound[tails[edge]]):
                     least, chosen = through, edge
             if chosen < 0:
                 return 0
-            tail = self.cheap_tails[chosen]
-            append(&self.paying, least, tail)
-            for portal in range(bound.shape[0]):
-                through = self.plus(self.between[tail, portal], least)
-                if through < bound[portal]:
-                    bound[portal], self.next_cheap[portal] = through, chosen
+            append(&self.paying, least, tails[chosen])
+            to_tail = &self.between[tails[chosen], 0]
+            for portal in range(portals):
+                through = add_keys(min(to_tail[portal], far), least, floats)
+                next_cheap[portal] = chosen if through < bound[portal] else next_cheap[portal]
+                bound[portal] = min(through, bound[portal])
 
     cdef int take_lowest_bound(self, int32_t source) except -1 nogil:
         """Fill `steps` with a path that would be shortest if nothing were dearer or closed."""
@@ -288,7 +296,7 @@ cdef class Detourer(Searcher):
         """A*. A flood runs back from the target beside it, to find out early if that is cut off."""
         cdef Side* side = &self.forward
         cdef Items* ties = &self.pending  # Nodes as promising as the last, the newest first.
-        cdef int64_t i, flooded = 0
+        cdef int64_t i, flooded = 0, settled = 0
         cdef uint64_t promise = 0
         cdef int32_t node
         cdef Item top
@@ -314,7 +322,8 @@ cdef class Detourer(Searcher):
                 break
             if not self.marks[node] & SETTLED:
                 self.settle(node, promise, BARRED * (node == source))
-                if flooded >= 0:
+                settled += 1
+                if flooded >= 0 and (settled < 64 or settled % 8 == 0):
                     flooded = -1 if self.flood(flooded, source) else flooded + 1
         for i in range(side.touched.size):
             self.marks[side.touched.at[i].node] &= ~SETTLED
@@ -336,6 +345,8 @@ cdef class Detourer(Searcher):
             hope = self.plus(through, self.bounds[head])
             if hope != UINT64_MAX:
                 reach(side, head, through, node)
+                prefetch(&self.heads[0] + self.first_out[self.heads[place]])
+                prefetch(&self.weights[0] + self.first_out[self.heads[place]])
                 if hope <= promise:
                     append(&self.pending, 0, head)
                 else:

@@ -10,6 +10,7 @@ cdef struct Side:
     int32_t* end
     uint64_t* key
     int32_t* middle
+    uint64_t* halves  # Of a shortcut that was unpacked before: the places of its two arcs, plus 1.
     # Its state. Only the `touched` nodes have a distance.
     uint64_t* distance
     int32_t* parent
@@ -48,9 +49,10 @@ cdef struct Buckets:
 
 cdef class Searcher:
     cdef Side forward, backward
-    cdef Items steps, pending
+    cdef Items steps, pending, folded
     cdef int32_t core, meeting
     cdef int32_t[::1] step_of
+    cdef const int32_t[::1] node_of
     cdef uint64_t best
     cdef int64_t work
     cdef bint floats
@@ -69,6 +71,7 @@ cdef class Searcher:
     cdef int enter_core(self, Side* side, Side* other) except -1 nogil
     cdef int cross_core(self) except -1 nogil
     cdef int64_t arc_between(self, int32_t source, int32_t target, Side** side) noexcept nogil
-    cdef int32_t look_up(self, int32_t source, int32_t target, uint64_t* key) except -2 nogil
+    cdef int unpack_arc(self, Side* side, int64_t arc, int32_t tail, int32_t head) except -1 nogil
+    cdef int64_t known_arc(self, int32_t source, int32_t target, Side** side) except -1 nogil
     cdef int step_to(self, int32_t node, uint64_t key) except -1 nogil
     cdef int unpack(self, int32_t source) except -1 nogil

@@ -27,11 +27,11 @@ cdef inline bint is_stalled(Side* side, Side* other, Item top, bint floats) noex
     """Whether a higher node offers a shorter way here, so that no shortest path climbs on."""
     cdef int64_t arc
     cdef uint64_t higher, margin = 4096 if floats else 0  # Rounding must not decide.
+    cdef bint is_shorter = False
     for arc in range(other.first[top.node], other.first[top.node + 1]):
-        higher = side.distance[other.end[arc]]
-        if higher < top.key and add_keys(higher, other.key[arc], floats) + margin < top.key:
-            return True
-    return False
+        higher = min(side.distance[other.end[arc]], top.key)
+        is_shorter |= add_keys(higher, other.key[arc], floats) + margin < top.key
+    return is_shorter
 
 
 cdef inline int relax_upward(Side* side, Item top, int32_t ceiling, bint floats) except -1 nogil:
@@ -42,7 +42,8 @@ cdef inline int relax_upward(Side* side, Item top, int32_t ceiling, bint floats)
         if through < side.distance[side.end[arc]]:
             reach(side, side.end[arc], through, top.node)
             if side.end[arc] < ceiling:
-                prefetch(&side.first[side.end[arc]])
+                prefetch(side.end + side.first[side.end[arc]])
+                prefetch(side.key + side.first[side.end[arc]])
                 heap_push(&side.heap, through, side.end[arc])
     return 0
 
@@ -50,19 +51,20 @@ cdef inline int relax_upward(Side* side, Item top, int32_t ceiling, bint floats)
 cdef class Searcher:
     """Working memory for one thread's queries. Nodes below `core` were contracted, in order."""
 
-    def __init__(self, up, down, int32_t core, bint floats):
-        self.core, self.floats, self.held = core, floats, []
-        self.step_of = np.zeros(len(up[0]) - 1, np.int32)
-        self.set_up(&self.forward, up)
-        self.set_up(&self.backward, down)
+    def __init__(self, hierarchy):
+        self.core, self.floats, self.node_of = hierarchy.core, hierarchy.floats, hierarchy.nodes
+        self.step_of, self.held = np.zeros(hierarchy.size, np.int32), []
+        self.set_up(&self.forward, hierarchy.up)
+        self.set_up(&self.backward, hierarchy.down)
 
     cdef int set_up(self, Side* side, arcs) except -1:
-        offsets, ends, keys, middles = arcs
+        offsets, ends, keys, middles, halves = arcs
         n = len(offsets) - 1
         distances, parents = np.full(n, UINT64_MAX, np.uint64), np.empty(n, np.int32)
         self.held += [arcs, distances, parents]
         side.first, side.end = <int64_t*> address_of(offsets), <int32_t*> address_of(ends)
         side.key, side.middle = <uint64_t*> address_of(keys), <int32_t*> address_of(middles)
+        side.halves = <uint64_t*> address_of(halves)
         side.distance = <uint64_t*> address_of(distances)
         side.parent = <int32_t*> address_of(parents)
         return 0
@@ -72,6 +74,7 @@ cdef class Searcher:
         release(&self.backward)
         free(self.steps.at)
         free(self.pending.at)
+        free(self.folded.at)
 
     def distance(self, int32_t source, int32_t target):
         """The key of a shortest path's length, or UINT64_MAX."""
@@ -80,18 +83,21 @@ cdef class Searcher:
         return self.best
 
     def path(self, int32_t source, int32_t target):
-        """A shortest path's nodes, and the keys of the edges that lead to them; or none."""
+        """A shortest path's nodes, as the graph numbers them, and their distances; or none."""
         cdef int64_t i
+        cdef uint64_t so_far = 0
         with nogil:
             self.answer(source, target, True)
         if self.best == UINT64_MAX:
             self.steps.size = 0
-        nodes, keys = np.empty(self.steps.size, np.int32), np.empty(self.steps.size, np.uint64)
+        nodes = np.empty(self.steps.size, np.int32)
+        distances = np.empty(self.steps.size, np.uint64)
         cdef int32_t[::1] node = nodes
-        cdef uint64_t[::1] key = keys
+        cdef uint64_t[::1] distance = distances
         for i in range(self.steps.size):
-            node[i], key[i] = self.steps.at[i].node, self.steps.at[i].key
-        return nodes, keys
+            so_far = add_keys(so_far, self.steps.at[i].key, self.floats)
+            node[i], distance[i] = self.node_of[self.steps.at[i].node], so_far
+        return nodes, distances.view(np.float64 if self.floats else np.int64)
 
     def pairs(self, const int32_t[::1] sources, const int32_t[::1] targets, bint with_parents):
         """For each pair, the key of its distance and, if asked for, the node before its target."""
@@ -130,6 +136,7 @@ cdef class Searcher:
         """As `pairs`, from one source: climb as far as arcs go, then sweep down over `above`."""
         cdef Side* up = &self.forward
         cdef Side* down = &self.backward
+        cdef Side* holder = NULL
         cdef int64_t i, arc, count = targets.shape[0]
         cdef int32_t node, middle, before = -1
         cdef uint64_t through
@@ -160,7 +167,8 @@ cdef class Searcher:
                     middle = up.parent[node]
                     while middle >= 0:
                         before = middle
-                        middle = self.look_up(before, node, &through)
+                        arc = self.known_arc(before, node, &holder)
+                        middle = holder.middle[arc] if self.core else -1
                     parent[i] = before
         return keys, parents
 
@@ -344,15 +352,12 @@ cdef class Searcher:
                 return arc
         return -1
 
-    cdef int32_t look_up(self, int32_t source, int32_t target, uint64_t* key) except -2 nogil:
-        """The middle of the arc between two nodes, or -1; its key goes to `key`."""
-        cdef Side* side = NULL
-        cdef int64_t arc = self.arc_between(source, target, &side)
+    cdef int64_t known_arc(self, int32_t source, int32_t target, Side** side) except -1 nogil:
+        cdef int64_t arc = self.arc_between(source, target, side)
         if arc < 0:
             with gil:
                 raise DamagedStoreError("the routing index is damaged; `store.index()` rebuilds it")
-        key[0] = side.key[arc]
-        return side.middle[arc] if self.core else -1
+        return arc
 
     cdef int step_to(self, int32_t node, uint64_t key) except -1 nogil:
         cdef int64_t known = self.step_of[node]
@@ -366,9 +371,9 @@ cdef class Searcher:
     cdef int unpack(self, int32_t source) except -1 nogil:
         """Add to `steps` the real edges of the path through `meeting`."""
         cdef Items* pending = &self.pending  # The nodes still to visit, the next one last.
-        cdef int32_t node, middle, here = source
-        cdef int64_t i
-        cdef uint64_t key
+        cdef int32_t node, here = source
+        cdef int64_t i, arc
+        cdef Side* side = NULL
         pending.size = 0
         node = self.backward.parent[self.meeting]
         while node >= 0:
@@ -382,13 +387,42 @@ cdef class Searcher:
         while node != source:
             append(pending, 0, node)
             node = self.forward.parent[node]
-        while pending.size:
-            node = pending.at[pending.size - 1].node
-            middle = self.look_up(here, node, &key)
-            if middle >= 0:
-                append(pending, 0, middle)
-            else:
-                pending.size -= 1
-                self.step_to(node, key)
-                here = node
+        for i in range(pending.size - 1, -1, -1):
+            node = pending.at[i].node
+            arc = self.known_arc(here, node, &side)
+            self.unpack_arc(side, arc, here, node)
+            here = node
         return 0
+
+    cdef int unpack_arc(self, Side* side, int64_t arc, int32_t tail, int32_t head) except -1 nogil:
+        """A shortcut's first half leads down to its middle, and the second waits in `folded`."""
+        cdef Side* holder = NULL
+        cdef int32_t middle
+        cdef uint64_t halves
+        cdef int64_t first, second
+        while True:
+            middle = side.middle[arc] if self.core else -1
+            if middle < 0:
+                self.step_to(head, side.key[arc])
+                if not self.folded.size:
+                    return 0
+                self.folded.size -= 1
+                side, arc, tail = &self.forward, self.folded.at[self.folded.size].key, head
+                head = self.folded.at[self.folded.size].node
+                continue
+            halves = side.halves[arc]
+            first, second = <int64_t> (halves >> 32) - 1, <int64_t> (halves & 0xFFFFFFFFU) - 1
+            if halves and tail > head:  # One arc may serve both ways, so the lower end's is first.
+                first, second = second, first
+            elif not halves:
+                first = self.known_arc(tail, middle, &holder)
+                second = self.known_arc(middle, head, &holder)
+                halves = (first + 1) << 32 | (second + 1)
+                side.halves[arc] = halves if tail < head else halves << 32 | halves >> 32
+            prefetch(self.forward.middle + second)
+            prefetch(self.forward.halves + second)
+            prefetch(self.forward.key + second)
+            prefetch(self.backward.halves + first)
+            prefetch(self.backward.key + first)
+            append(&self.folded, second, head)
+            side, arc, head = &self.backward, first, middle

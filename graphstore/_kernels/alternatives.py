@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from graphstore._common.values import Weight
-from graphstore._kernels.arrays import Array, Distances
+from graphstore._kernels.arrays import Array, Path
 
 _ROUNDING = 1e-9  # Of a whole path's length. A limit that is a little too high does no harm.
 
@@ -15,7 +15,7 @@ _ROUNDING = 1e-9  # Of a whole path's length. A limit that is a little too high 
 class DetourSearch(Protocol):
     def detour(
         self, source: int, target: int, closed: Array, barred: Array, limit: Weight | None = None
-    ) -> Distances: ...
+    ) -> Path: ...
 
 
 class _Candidate(NamedTuple):
@@ -36,7 +36,7 @@ def shortest_paths(
     distances = first.distances.tolist()
     if not distances:
         return
-    waiting = [_Candidate(distances[-1], first.targets.tolist(), distances, 0, [])]
+    waiting = [_Candidate(distances[-1], first.nodes.tolist(), distances, 0, [])]
     for missing in range(k - 1, -1, -1):
         if not waiting:
             return
@@ -52,8 +52,8 @@ def shortest_paths(
             rest = search.detour(
                 path.nodes[fork], target, passed[: len(closed) + fork], np.array(barred), limit
             )
-            if len(rest.targets):
+            if len(rest.nodes):
                 distances = path.distances[:fork] + [so_far + d for d in rest.distances.tolist()]
-                nodes = path.nodes[:fork] + rest.targets.tolist()
+                nodes = path.nodes[:fork] + rest.nodes.tolist()
                 insort(waiting, _Candidate(distances[-1], nodes, distances, fork, barred))
                 del waiting[missing:]

@@ -149,6 +149,17 @@ class Distances(NamedTuple):
         return self.where(np.array(rows[::-1], np.int64))
 
 
+class Path(NamedTuple):
+    """The nodes of a path and the distance to each, or none where there is no path."""
+
+    nodes: Array
+    distances: Array
+
+    def rows(self) -> Distances:
+        parents = np.append(np.int32(NO_PARENT), self.nodes)[:-1]
+        return Distances(self.nodes[:1].repeat(len(parents)), *self, parents)
+
+
 def joined(parts: Sequence[Distances]) -> Distances:
     if len(parts) == 1:
         return parts[0]

@@ -14,14 +14,12 @@ from graphstore._kernels.sorting import distinct, stable_order
 _NODES_FOR_A_PAIR = 50  # A renewal takes about as long for so many as one detour does.
 
 
-class RankedGraph(NamedTuple):
+class GraphArrays(NamedTuple):
     first_out: Array
     heads: Array
     keys: Array
     first_in: Array
     tails: Array
-    rank_of: Array
-    node_of: Array
 
 
 class Buckets(NamedTuple):
@@ -93,22 +91,22 @@ class RoutingIndex:
 
     def detourer(self) -> Any:
         """Working memory for one thread."""
-        searcher = self.hierarchy.searcher(kernels.compiled("detour").Detourer, self._ranked)
+        searcher = kernels.compiled("detour").Detourer(self.hierarchy, self._arrays)
         if self.differences is not None:
             searcher.allow_for(self.differences.changed, self._portals)
         return searcher
 
     @cached_property
-    def _ranked(self) -> RankedGraph:
-        out, into, hierarchy = self.graph.outward, self.graph.inward, self.hierarchy
-        return RankedGraph(*out[:2], keys_of(out), *into[:2], hierarchy.ranks, hierarchy.nodes)
+    def _arrays(self) -> GraphArrays:
+        out, into = self.graph.outward, self.graph.inward
+        return GraphArrays(*out[:2], keys_of(out), *into[:2])
 
     @cached_property
     def _portals(self) -> Portals:
         assert self.differences is not None
-        graph, arcs, searcher = self._ranked, self.differences.cheaper, self.hierarchy.searcher()
-        tails = graph.rank_of[np.searchsorted(graph.first_out, arcs, "right") - 1]
-        heads = graph.rank_of[graph.heads[arcs]]
+        graph, arcs, searcher = self._arrays, self.differences.cheaper, self.hierarchy.searcher()
+        tails = self.hierarchy.ranks[np.searchsorted(graph.first_out, arcs, "right") - 1]
+        heads = self.hierarchy.ranks[graph.heads[arcs]]
         ranks = distinct(np.concatenate([tails, heads]))
         to_portals, from_portals = (
             Buckets.of(self.hierarchy.size, *searcher.search_spaces(ranks, towards))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphstore import _kernels as kernels
-from graphstore._kernels.arrays import Array, ArrayGraph, Csr, is_sound
+from graphstore._kernels.arrays import Array, ArrayGraph, Csr, is_sound, offsets_of
 from graphstore._kernels.sorting import stable_order
 
 # The steps that a build may take: this many for each node and arc, and this many more.
@@ -19,12 +19,20 @@ _INFINITY = 0x7FF << 52  # As a key.
 
 
 class Arcs(NamedTuple):
-    """Rows of arcs to higher nodes. A shortcut's middle is the node it skips; an edge's is -1."""
+    """Rows of arcs to higher nodes. A shortcut's middle is the node it skips; an edge's is -1.
+
+    In `halves`, searches note what they have learned of each shortcut.
+    """
 
     offsets: Array
     ends: Array
     keys: Array
     middles: Array
+    halves: Array
+
+    @classmethod
+    def of(cls, offsets: Array, ends: Array, keys: Array, middles: Array) -> "Arcs":
+        return cls(offsets, ends, keys, middles, np.zeros(len(middles), np.uint64))
 
 
 def keys_of(rows: Csr) -> Array:
@@ -61,7 +69,7 @@ class Hierarchy:
         """The graph as it is, with nothing contracted."""
 
         def arcs(rows: Csr) -> Arcs:
-            return Arcs(rows.offsets, rows.targets, keys_of(rows), np.empty(0, np.int32))
+            return Arcs.of(rows.offsets, rows.targets, keys_of(rows), np.empty(0, np.int32))
 
         up = arcs(graph.outward)
         down = arcs(graph.inward) if graph.directed else up
@@ -69,17 +77,17 @@ class Hierarchy:
 
     @classmethod
     def build(
-        cls, graph: ArrayGraph, report: Callable[[int], None], order: Array | None = None
+        cls, graph: ArrayGraph, report: Callable[[int], None], plan: tuple[Array, ...] = ()
     ) -> "Hierarchy":
-        """Contract as much as pays, or the nodes of `order`. `report` hears how many are done."""
+        """Contract as much as pays, or follow a plan. `report` hears how many nodes are done."""
         rows = graph.outward
         symmetric = all(map(np.array_equal, rows, graph.inward))
         budget = _BUDGET_BASE + _BUDGET_EACH * (graph.n + len(rows.targets))
         work = kernels.compiled("contract").Contraction(
             rows.offsets, rows.targets, keys_of(rows), graph.floats, symmetric, budget
         )
-        if order is not None:
-            work.follow(order)
+        if plan:
+            work.follow(*plan)
         while work.advance():
             report(work.contracted)
         # Any order by level is as valid as the order of removal, and keeps neighbours together.
@@ -90,7 +98,9 @@ class Hierarchy:
 
         def arcs(outgoing: bool) -> Arcs:
             offsets, ends, keys, middles = work.arcs(by_level, outgoing)
-            return Arcs(offsets, ranks[ends], keys, np.where(middles < 0, middles, ranks[middles]))
+            return Arcs.of(
+                offsets, ranks[ends], keys, np.where(middles < 0, middles, ranks[middles])
+            )
 
         up = arcs(True)
         return cls(graph.floats, work.contracted, ranks, up, up if symmetric else arcs(False))
@@ -105,7 +115,20 @@ class Hierarchy:
         is_minor = (self.ranks >= self.core) & has_no_arcs & (degrees <= _FEW_ARCS)
         old = self.nodes[: self.core]
         order = np.concatenate([np.flatnonzero(is_minor).astype(np.int32), old[old >= 0]])
-        return Hierarchy.build(graph, report, order)
+        return Hierarchy.build(graph, report, (order, *self._shortcuts_by_middle()))
+
+    def _shortcuts_by_middle(self) -> tuple[Array, Array, Array]:
+        """Offsets by the node that each shortcut skips, and their first and last nodes."""
+        found = []
+        for arcs in (self.up,) if self.down is self.up else (self.up, self.down):
+            places = np.flatnonzero(arcs.middles >= 0)
+            owners = np.repeat(self.nodes, np.diff(arcs.offsets))[places]
+            ends = owners, self.nodes[arcs.ends[places]]
+            found.append((self.nodes[arcs.middles[places]], *ends[:: 1 if arcs is self.up else -1]))
+        middles, tails, heads = map(np.concatenate, zip(*found, strict=True))
+        order = stable_order(middles)[np.count_nonzero(middles < 0) :]
+        counts = np.bincount(middles[order], minlength=len(self.ranks))
+        return offsets_of(counts), tails[order], heads[order]
 
     def renumbered(self, old_numbers: Array) -> "Hierarchy":
         """For other nodes, given the number that each had, or -1. New ones get no arcs."""
@@ -130,10 +153,9 @@ class Hierarchy:
             self, up=up, down=up if self.down is self.up else change(self.down), **fields
         )
 
-    def searcher(self, kind: Any = None, *more: object) -> Any:
-        """Working memory for one thread: a `_route.Searcher`, or another kind of one."""
-        kind = kind or kernels.compiled("route").Searcher
-        return kind(self.up, self.down, self.core, self.floats, *more)
+    def searcher(self) -> Any:
+        """Working memory for one thread."""
+        return kernels.compiled("route").Searcher(self)
 
     @property
     def size(self) -> int:

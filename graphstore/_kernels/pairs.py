@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore._common.threads import ScratchPool, map_in_threads
 from graphstore._common.values import Weight
-from graphstore._kernels.arrays import NO_PARENT, Array, Distances, joined, tree_rows
+from graphstore._kernels.arrays import Array, Distances, Path, joined, tree_rows
 from graphstore._kernels.detours import Buckets, RoutingIndex
 from graphstore._kernels.paths import NO_KEY, TreeSearch, as_key, from_keys
 from graphstore._kernels.sorting import distinct, runs, stable_order
@@ -45,15 +45,13 @@ class FromBothEnds:
             return None
         return np.uint64(key).view(np.float64).item() if self._floats else key
 
-    def path(self, source: int, target: int) -> Distances:
-        """A row for each node on the path, in its order."""
+    def path(self, source: int, target: int) -> Path:
         with self._scratch.borrowed() as searcher:
-            found = searcher.path(self._ranks.item(source), self._ranks.item(target))
-        return self._path_rows(source, *found)
+            return Path(*searcher.path(self._ranks.item(source), self._ranks.item(target)))
 
     def detour(
         self, source: int, target: int, closed: Array, barred: Array, limit: Weight | None = None
-    ) -> Distances:
+    ) -> Path:
         """As `path`, but never through `closed`, nor first to `barred`.
 
         It may give up on a path that is longer than `limit`.
@@ -61,8 +59,7 @@ class FromBothEnds:
         ranks, key = self._ranks, as_key(limit, self._floats)
         with self._detourers.borrowed() as searcher:
             ends = ranks.item(source), ranks.item(target)
-            found = searcher.path_around(*ends, ranks[closed], ranks[barred], key)
-        return self._path_rows(source, *found)
+            return Path(*searcher.path_around(*ends, ranks.take(closed), ranks.take(barred), key))
 
     def distances(self, sources: Array, targets: Array) -> tuple[Array, Array]:
         """Each pair's distance, and a mask of the pairs that have one."""
@@ -117,11 +114,6 @@ class FromBothEnds:
     def _renewed(self) -> "FromBothEnds":
         return FromBothEnds(self._index.renewed)
 
-    def _path_rows(self, source: int, ranks: Array, keys: Array) -> Distances:
-        nodes = self._nodes[ranks]
-        parents = np.append(np.int32(NO_PARENT), nodes)[:-1]
-        return tree_rows(source, nodes, from_keys(keys, self._floats).cumsum(), parents)
-
     def _decode(self, keys: Array, parents: Array) -> tuple[Array, Array]:
         return from_keys(keys, self._floats), np.where(parents < 0, parents, self._nodes[parents])
 
@@ -143,8 +135,8 @@ class FromTheSource:
         rows = self._rows(source, np.array([target], np.int32))
         return rows.distances.item(0) if len(rows.targets) else None
 
-    def path(self, source: int, target: int) -> Distances:
-        return self._cached_tree(source, np.array([target], np.int32)).path_to(target)
+    def path(self, source: int, target: int) -> Path:
+        return Path(*self._cached_tree(source, np.array([target], np.int32)).path_to(target)[1:3])
 
     def distances(self, sources: Array, targets: Array) -> tuple[Array, Array]:
         order = stable_order(sources, targets)

@@ -60,6 +60,6 @@ class DistanceTable:
         cutoff, wanted, path_to = self.selection
         if path_to is not None:
             if isinstance(self.search, FromBothEnds):
-                return self.selection.of_path(self.search.path(source[0], path_to))
+                return self.selection.of_path(self.search.path(source[0], path_to).rows())
             wanted = np.array([path_to], np.int32)
         return self.selection.of(self.search.tree(source, cutoff, wanted))

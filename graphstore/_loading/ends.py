@@ -55,6 +55,8 @@ def _usable_columns(table: InputTable, label: str, key: int | None) -> list[int]
     names = table.columns
     others = [place for place in range(len(names)) if place != key]
     if not table.named and len(others) >= 4 and not is_numeric(table, others[2]):
+        if table.other_format:
+            raise LoadError(f"{label} is no table: {table.other_format}")
         raise LoadError(
             f"{label} has {len(names)} columns and no header; name the ends by number, with "
             "`source_col=` and `target_col=`. "

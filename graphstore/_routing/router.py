@@ -12,7 +12,7 @@ from graphstore._common.messages import count, quoted
 from graphstore._common.threads import checked_workers, map_in_threads
 from graphstore._common.values import Node, Weight, as_weight, checked_sum
 from graphstore._kernels.alternatives import shortest_paths
-from graphstore._kernels.arrays import Array, Distances
+from graphstore._kernels.arrays import Array, Path
 from graphstore._kernels.pairs import FromBothEnds, parts
 from graphstore._routing import streets
 from graphstore._routing.searches import translating_kernel_errors
@@ -89,21 +89,21 @@ class Router:
     ) -> tuple[Weight | None, list[Node] | None]:
         """The distance and the path, from one search."""
         revision = self._current()
-        rows = _path(revision, source, target, via, avoid)
-        if not len(rows.targets):
+        path = _path(revision, source, target, via, avoid)
+        if not len(path.nodes):
             return None, None
-        return rows.distances.item(-1), revision.nodes.nodes(rows.targets)
+        return path.distances.item(-1), revision.nodes.nodes(path.nodes)
 
     def steps(
         self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
     ) -> list[Step] | None:
         """The edges of a shortest path, as (source, target, weight, distance so far), or None."""
         revision = self._current()
-        rows = _path(revision, source, target, via, avoid)
-        if not len(rows.targets):
+        path = _path(revision, source, target, via, avoid)
+        if not len(path.nodes):
             return None
-        nodes, weights = revision.nodes.nodes(rows.targets), revision.weights_along(rows.targets)
-        return list(map(Step, nodes, nodes[1:], weights.tolist(), rows.distances[1:].tolist()))
+        nodes, weights = revision.nodes.nodes(path.nodes), revision.weights_along(path.nodes)
+        return list(map(Step, nodes, nodes[1:], weights.tolist(), path.distances[1:].tolist()))
 
     def edges(
         self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
@@ -222,10 +222,10 @@ class Router:
         return self._db.retrying(revision_of, self._db, self._graph, self._may_write)
 
 
-def _path(revision: Revision, source: Node, target: Node, via: _Nodes, avoid: _Nodes) -> Distances:
+def _path(revision: Revision, source: Node, target: Node, via: _Nodes, avoid: _Nodes) -> Path:
     nodes = revision.nodes
     stops = [nodes.number(source), *_numbers(nodes, via).tolist(), nodes.number(target)]
-    return revision.path(stops, _numbers(nodes, avoid))
+    return revision.path_through(stops, _numbers(nodes, avoid))
 
 
 def _numbers(nodes: NodeTable, given: _Nodes) -> Array:
@@ -234,4 +234,6 @@ def _numbers(nodes: NodeTable, given: _Nodes) -> Array:
         return _NO_NODES
     is_one = not isinstance(given, Iterable) or isinstance(given, str | bytes)
     is_one = is_one or (type(given) is tuple and nodes.find(given) >= 0)
-    return nodes.numbers([given] if is_one else given)
+    if is_one or (isinstance(given, list) and len(given) < 20):  # Quicker than NumPy, for a few.
+        return np.array([*map(nodes.number, [given] if is_one else given)], np.int32)
+    return nodes.numbers(given)

@@ -17,6 +17,7 @@ from graphstore._kernels.arrays import (
     ArrayGraph,
     Csr,
     Distances,
+    Path,
     objects,
     offsets_of,
     tree_rows,
@@ -105,7 +106,7 @@ class AnySearch:
 
     def detour(
         self, source: int, target: int, closed: Array, barred: Array, limit: Weight | None = None
-    ) -> Distances:
+    ) -> Path:
         """As `FromBothEnds.detour`, by searching a copy of the arrays that lacks those arcs."""
         arcs = self._arrays.outward
         tails, heads = arcs.sources(), arcs.targets
@@ -115,7 +116,7 @@ class AnySearch:
         rest = ArrayGraph(True, Csr(offsets, heads[kept], arcs.weights[kept]))
         start, end = np.array([[source], [target]], np.int32)
         path = AnySearch(self._nodes, rest, self._floats).tree(start, None, end).path_to(target)
-        return path.where(np.full(len(path.targets), source not in closed))
+        return Path(*path.where(np.full(len(path.targets), source not in closed))[1:3])
 
     @cached_property
     def _kernel(self) -> paths.TreeSearch:

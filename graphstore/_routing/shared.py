@@ -3,6 +3,7 @@
 import os
 import threading
 from collections import OrderedDict
+from contextlib import nullcontext
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 from graphstore import _kernels as kernels
 from graphstore._common.values import checked_sum
 from graphstore._kernels.alternatives import DetourSearch
-from graphstore._kernels.arrays import Array, Distances, joined
+from graphstore._kernels.arrays import Array, Path
 from graphstore._kernels.detours import RoutingIndex
 from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore._routing import index
@@ -54,23 +55,23 @@ class Revision:
             return self._from_both_ends.for_many(pairs)
         return self.trees if trees_are_faster(sources, pairs) else self.search
 
-    def path(self, stops: list[int], closed: Array) -> Distances:
-        """The rows from each stop to the next, with the distances from the first; or no rows."""
-        legs: list[Distances] = []
-        with translating_kernel_errors(self.nodes):
-            for ends in pairwise(stops):
-                if len(closed):
-                    leg = self.detours.detour(*ends, closed, closed[:0])
-                else:
-                    leg = self.search.path(*ends)
-                if not len(leg.targets):
-                    return leg
-                if legs:
-                    checked_sum(legs[-1].distances.item(-1) + leg.distances.item(-1))
-                    leg = leg._replace(distances=leg.distances + legs[-1].distances[-1])
-                    legs[-1] = legs[-1].where(np.arange(len(legs[-1].targets) - 1))
-                legs.append(leg)
-        return joined(legs)
+    def path(self, source: int, target: int, closed: Array) -> Path:
+        # A search from both ends cannot fail, and its microseconds count.
+        with nullcontext() if self.both_ends else translating_kernel_errors(self.nodes):
+            if len(closed):
+                return self.detours.detour(source, target, closed, closed[:0])
+            return self.search.path(source, target)
+
+    def path_through(self, stops: list[int], closed: Array) -> Path:
+        nodes, distances = self.path(stops[0], stops[1], closed)
+        for ends in pairwise(stops[1:]):
+            leg = self.path(*ends, closed)
+            if not (len(nodes) and len(leg.nodes)):
+                return Path(nodes[:0], distances[:0])
+            checked_sum(distances.item(-1) + leg.distances.item(-1))
+            nodes = np.append(nodes, leg.nodes[1:])
+            distances = np.append(distances, distances[-1] + leg.distances[1:])
+        return Path(nodes, distances)
 
     def weights_along(self, path: Array) -> Array:
         """The weight of each edge. The nodes must make a path."""

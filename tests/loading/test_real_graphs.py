@@ -82,7 +82,7 @@ def test_london_by_name_and_without_a_line(cli, data):
     ("file", "flags", "nodes", "edges"),
     [
         ("roads/rome-edges.csv.gz", ["--undirected"], 234_496, 258_193),
-        ("roads/bremen.csv.gz", [], 40_461, 86_475 - 1198 - 305),
+        ("roads/bremen.csv.gz", [], 40_461, 85_111),
         ("documents/postua_edges.geojson", [], 26, 62),
         ("documents/miserables.json", [], 77, 254),
         ("documents/staticTest.gexf", [], 306, 2148),

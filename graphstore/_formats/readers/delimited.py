@@ -43,7 +43,10 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
         notes=layout.notes[:5],
     )
     if layout.is_ragged:
-        table.remedy = "if each line is a node and its neighbours, use `input_format='adjlist'`"
+        table.remedy = table.other_format = (
+            "its lines differ in length. If each is a node and its neighbours, use "
+            "`input_format='adjlist'`, or with a kind between them, `input_format='sif'`"
+        )
     if re.match(r"# Undirected graph\b", text.head):  # As SNAP's files start.
         table.directed = False
     return table

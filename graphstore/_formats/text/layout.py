@@ -26,7 +26,7 @@ class TextLayout:
     names: list[str] | None = None  # From the header, or from a comment.
     sample: list[Sequence[str]] = field(default_factory=list)
     declared_rows: int | None = None
-    is_ragged: bool = False  # Its rows have many lengths, and each starts with another name.
+    is_ragged: bool = False  # Its rows have many lengths.
     notes: list[str] = field(default_factory=list)
 
 
@@ -75,8 +75,7 @@ class _LayoutFinder:
             layout.start, layout.line = header.end, header.next_line
             layout.header = layout.names = header.cells
             self._fit_header(rows)
-        lengths, starts = {len(row.cells) for row in self.rows}, {row.cells[0] for row in self.rows}
-        layout.is_ragged = not layout.names and len(lengths) > 2 and len(starts) == len(self.rows)
+        layout.is_ragged = not layout.names and len({len(row.cells) for row in self.rows}) > 2
         layout.sample = [row.cells for row in rows if len(row.cells) >= self.width]
         if self.width == 3 and not layout.names and not any(cells[2] for cells in layout.sample):
             self.width = 2  # Every row ends in a separator.

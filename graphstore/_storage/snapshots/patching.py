@@ -81,7 +81,12 @@ def renumbered(nodes: NodeTable, removed: list[Node], added: list[Node]) -> tupl
     stays = np.ones(len(nodes), bool)
     gone = nodes.find_all(objects(removed))
     stays[gone[gone >= 0]] = False
-    table = NodeTable(name_array(sorted_nodes([*nodes.nodes(stays), *added])), nodes.owner)
+    new = name_array(added)
+    if nodes.integers and new.dtype != object:
+        names = np.sort(np.append(nodes.names[stays], new), kind="stable")
+    else:
+        names = name_array(sorted_nodes([*nodes.nodes(stays), *added]))
+    table = NodeTable(names, nodes.owner)
     is_old = np.ones(len(table), bool)
     is_old[table.numbers(added)] = False
     numbers = np.full(len(nodes), -1, np.int32)

@@ -66,7 +66,7 @@ def read(reader: Reader, info: GraphInfo) -> StoredIndex | None:
         return None
 
     def arcs(side: str) -> Arcs:
-        return Arcs(
+        return Arcs.of(
             offsets_of(cache.array(f"{side} degrees", np.int64)),
             cache.array(f"{side} ends", np.int32),
             cache.array(f"{side} keys", np.int64).view(np.uint64),

@@ -23,8 +23,8 @@ def nearest(places: Places, xs: Iterable[Any], ys: Iterable[Any]) -> tuple[list[
         )
     numbers, distances = places.tree.nearest(places.in_space(points))
     far = distances > places.extent / 2
-    doubtful = np.flatnonzero(~far & (distances > places.extent / 20))[:1000]
-    if len(doubtful):
+    doubtful = np.flatnonzero(~far & (distances > places.extent / 20))
+    if places.system == DEGREES and len(doubtful):  # Even a wide map may leave a point in doubt.
         swapped = places.tree.nearest(places.in_space(points[doubtful, ::-1].copy()))[1]
         far[doubtful] = swapped < distances[doubtful] / 100
     far &= distances > 0
