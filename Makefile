@@ -9,13 +9,17 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Some tools start others by name: cython-lint starts pycodestyle.
 WITH_BIN := PATH="$(abspath $(BIN)):$$PATH"
 
-.PHONY: demo test lint bench sanitize docs clean
+.PHONY: demo test test-networkx lint bench sanitize docs clean
 
 demo: $(VENV)/installed
 	@$(WITH_BIN) sh examples/demo.sh
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+
+# NetworkX's own tests of what its backend takes over, with graphstore as that backend.
+test-networkx: $(VENV)/installed-test
+	$(BIN)/python tests/networkx_backend/their_suite.py
 
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .

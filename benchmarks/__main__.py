@@ -15,6 +15,7 @@ SECTIONS = (
     "loading",
     "formats",
     "kernels",
+    "analysis",
     "commands",
     "views",
     "routing",

@@ -14,6 +14,8 @@ from scipy import sparse
 
 from benchmarks.measure import GRAPHSTORE, process
 
+ROME, ROME_NODES = "rome-edges.csv.gz", "rome-nodes.csv.gz"
+
 
 class Edges(NamedTuple):
     n: int
@@ -30,6 +32,12 @@ class Edges(NamedTuple):
 
     def where(self, kept: Any) -> "Edges":
         return Edges(self.n, self.sources[kept], self.targets[kept], self.weights[kept])
+
+    def undirected(self) -> "Edges":
+        """Each pair of nodes once, from the smaller."""
+        low, high = np.minimum(self.sources, self.targets), np.maximum(self.sources, self.targets)
+        once = np.unique(low * self.n + high, return_index=True)[1]
+        return Edges(self.n, low, high, self.weights).where(once)
 
 
 def weighted(n: int, sources: Any, targets: Any, floats: bool = False) -> Edges:
@@ -84,6 +92,15 @@ def real_data(name: str) -> Path | None:
     """A folder of public graphs, if `GRAPHSTORE_TEST_DATA` leads to it."""
     folder = Path(os.environ.get("GRAPHSTORE_TEST_DATA", "."), name)
     return folder if folder.exists() else None
+
+
+def rome() -> Edges | None:
+    """Its streets, each in one direction, if they are at hand."""
+    if not (folder := real_data("roads")):
+        return None
+    sources, targets, lengths = (c.to_numpy() for c in csv.read_csv(folder / ROME).columns[:3])
+    names, (sources, targets) = np.unique([sources, targets], return_inverse=True)
+    return Edges(len(names), sources, targets, lengths).where(sources != targets).undirected()
 
 
 @dataclass

@@ -16,7 +16,7 @@ from scipy.sparse import csgraph
 from benchmarks.inputs import Edges, Inputs, grid, skewed, weighted
 from benchmarks.measure import Figure, Run, agree, call, compared, in_turn
 from graphstore import GraphStore
-from graphstore._kernels import paths, structure
+from graphstore._kernels import forests, paths, structure
 from graphstore._kernels.arrays import ArrayGraph
 from graphstore._storage.snapshots import snapshots
 from graphstore._storage.views.named import GraphRef
@@ -39,15 +39,24 @@ def igraph_of(edges: Edges, directed: bool = True) -> Any:
     return graph
 
 
+def networkit_of(edges: Edges, directed: bool = True, has_weights: bool = True) -> Any:
+    graph = networkit.Graph(edges.n, weighted=has_weights, directed=directed)
+    graph.addEdges((edges.weights.astype(float), (edges.sources, edges.targets)))
+    return graph
+
+
 def finite_sum(distances: Any) -> float:
     values = np.asarray(distances, float)
     return float(values[values < 1e300].sum())
 
 
-def race(work: str, rivals: Rivals, digest: Callable[[Any], Any] = float) -> Figure:
+def race(
+    work: str, rivals: Rivals, digest: Callable[[Any], Any] = float, tolerance: float = 1e-9
+) -> Figure:
+    """Ours beside the fastest of the others."""
     runs = in_turn(rivals)
-    agree(work, [digest(run.answer) for run in runs.values()])
-    return compared(work, runs, min(["SciPy", "igraph"], key=lambda p: runs[p].seconds), 1.0, 0.5)
+    agree(work, [digest(run.answer) for run in runs.values()], tolerance)
+    return compared(work, runs, min([*runs][1:], key=lambda peer: runs[peer].seconds), 1.0, 0.5)
 
 
 def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
@@ -57,8 +66,7 @@ def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
         "SciPy": lambda: csgraph.dijkstra(matrix, indices=0, return_predecessors=True)[0],
     }
     if everyone:
-        theirs, kit = igraph_of(edges), networkit.Graph(edges.n, weighted=True, directed=True)
-        kit.addEdges((edges.weights.astype(float), (edges.sources, edges.targets)))
+        theirs, kit = igraph_of(edges), networkit_of(edges)
         plain = networkx.from_scipy_sparse_array(matrix, create_using=networkx.DiGraph)
         rivals |= {
             "igraph": lambda: theirs.distances(0, weights="w")[0],
@@ -74,20 +82,15 @@ def dijkstra(edges: Edges, work: str, everyone: bool) -> Iterator[Figure]:
     yield from (compared(work, runs, peer) for peer in list(runs)[2:])
 
 
-def igraph_components(graph: Any, mode: str) -> Run:
-    """The C call alone. igraph remembers that a graph is connected, until it is edited."""
-    graph.add_vertices(1)
-    graph.delete_vertices(graph.vcount() - 1)
-    return call(lambda: igraph.GraphBase.connected_components(graph, mode))
-
-
 def traversals(edges: Edges, shape: str) -> Iterator[Figure]:
     ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
     for name, mode in (("components", "weak"), ("strong_components", "strong")):
         rivals: Rivals = {
             "ours": lambda name=name: getattr(structure, name)(ours()),
             "SciPy": lambda mode=mode: csgraph.connected_components(matrix, True, mode)[1],
-            "igraph": partial(igraph_components, theirs, mode),
+            "igraph": partial(
+                uncached, theirs, partial(igraph.GraphBase.connected_components, theirs, mode)
+            ),
         }
         title = name.capitalize().replace("_", " ")
         yield race(f"{title}: {shape}", rivals, lambda labels: len(np.unique(labels)))
@@ -97,15 +100,56 @@ def traversals(edges: Edges, shape: str) -> Iterator[Figure]:
         "igraph": lambda: theirs.bfs(0)[0],
     }
     yield race(f"BFS: {shape}", rivals, len)
+    rivals = {
+        "ours": lambda: paths.DepthFirstKernel(ours()).tree(_FIRST).targets,
+        "SciPy": lambda: csgraph.depth_first_order(matrix, 0)[0],
+        "igraph": lambda: theirs.dfs(0)[0],
+    }
+    if shape == "skewed":
+        del rivals["igraph"]  # Its search is written in Python, and copies a hub's neighbours.
+    yield race(f"DFS: {shape}", rivals, len)
 
 
-def forest(edges: Edges, work: str) -> Figure:
-    low, high = np.minimum(edges.sources, edges.targets), np.maximum(edges.sources, edges.targets)
-    once = np.unique(low * edges.n + high, return_index=True)[1]
-    edges = Edges(edges.n, low, high, edges.weights).where(once)
+def uncached(graph: Any, ask: Callable[[], Any]) -> Run:
+    """igraph remembers some answers, until its graph is edited."""
+    graph.add_vertices(1)
+    graph.delete_vertices(graph.vcount() - 1)
+    return call(ask)
+
+
+def whole_searches(edges: Edges) -> Iterator[Figure]:
+    """These graphs have no cycle, or no odd one, so that nobody can stop early."""
+    forward = edges.undirected()
+    ours, theirs = arrays_of(forward), igraph_of(forward)
+    rivals: Rivals = {
+        "ours": lambda: not len(structure.cycle(ours()).sources),
+        "igraph": partial(uncached, theirs, theirs.is_dag),
+    }
+    yield race("Cycle: skewed, with none", rivals)
+    both = weighted(2 * edges.n, edges.sources, edges.n + edges.targets)
+    ours, theirs = arrays_of(both, False), igraph_of(both, False)
+    rivals = {
+        "ours": lambda: structure.sides(ours()),
+        "igraph": lambda: theirs.is_bipartite(return_types=True)[1],
+    }
+    yield race("Bipartite: skewed, as two sides", rivals, np.sum)
+
+
+def closure(edges: Edges) -> Figure:
+    ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
+    rivals: Rivals = {
+        "ours": lambda: len(structure.closure(ours(), slice(None)).sources) + edges.n,
+        "SciPy": lambda: np.isfinite(csgraph.shortest_path(matrix, "D", unweighted=True)).sum(),
+        "igraph": lambda: sum(map(len, theirs.neighborhood(order=edges.n, mode="out"))),
+    }
+    return race(f"Closure: {edges.n:,} nodes, {len(edges.sources):,} edges", rivals)
+
+
+def forest(edges: Edges, work: str, kernel: Callable[..., Any] = forests.kruskal) -> Figure:
+    edges = edges.undirected()
     ours, matrix, theirs = arrays_of(edges, False), edges.matrix(), igraph_of(edges, False)
     rivals: Rivals = {
-        "ours": lambda: structure.spanning_forest(ours()).values.sum(),
+        "ours": lambda: kernel(ours()).values.sum(),
         "SciPy": lambda: csgraph.minimum_spanning_tree(matrix).sum(),
         "igraph": lambda: edges.weights[theirs.spanning_tree("w", return_tree=False)].sum(),
     }
@@ -122,7 +166,7 @@ def all_pairs(edges: Edges, name: str) -> Figure:
     ours, matrix, theirs = arrays_of(edges), edges.matrix(), igraph_of(edges)
 
     def table() -> Any:
-        search = getattr(paths, name.replace("-", ""))(ours())
+        search = getattr(paths, f"{name.replace('-', '')}Kernel")(ours())
         sources = np.arange(edges.n, dtype=np.int32)[:, None]
         return np.concatenate([search.tree(source).distances for source in sources])
 
@@ -171,7 +215,10 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
     side = max(30, int(1000 * inputs.scale**0.5))
     yield all_pairs(skewed(side, side * side // 4), "Floyd-Warshall")
     yield all_pairs(skewed(2 * side, 20 * side), "Johnson")
+    yield closure(skewed(2 * side, 20 * side))
     edges = inputs.edges("skewed")
+    yield forest(edges, "Borůvka: skewed", forests.boruvka)
+    yield from whole_searches(edges)
     yield matching(edges)
     yield flow(edges, "Flow: skewed, hub to hub", int(np.bincount(edges.targets)[1:].argmax()) + 1)
     edges = grid(inputs.size(1_000_000))

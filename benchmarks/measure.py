@@ -37,6 +37,7 @@ class Figure:
     aim: float | None = None
     unit: str = "s"
     memory: tuple[float, ...] = ()
+    more_is_better: bool = False  # Then `must` is the least.
 
     @property
     def ratio(self) -> float:
@@ -44,7 +45,9 @@ class Figure:
 
     @property
     def missed(self) -> bool:
-        return self.must is not None and self.ratio > self.must
+        if self.must is None:
+            return False
+        return self.ratio < self.must if self.more_is_better else self.ratio > self.must
 
 
 class Run(NamedTuple):

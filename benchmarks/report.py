@@ -53,7 +53,7 @@ def _amount(value: float | None, unit: str) -> str:
     if value is None:
         return ""
     if unit != "s":
-        return f"{value:,.0f} {unit}"
+        return f"{value:,.0f} {unit}" if unit else f"{value:.4f}"
     scale, name = next(
         u for u in ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns")) if value * u[0] >= 1
     )

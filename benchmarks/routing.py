@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from benchmarks.inputs import Inputs, real_data, roads
+from benchmarks.inputs import ROME, ROME_NODES, Inputs, real_data, roads
 from benchmarks.measure import Figure, Run, agree, call, compared, in_turn, remove
 from graphstore import GraphStore
 from graphstore._routing.shared import forget_all
@@ -184,8 +184,8 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
         store.load("grid", roads(max(20, int(513 * inputs.scale**0.5))).table(), directed=False)
         yield from on_map(store, "grid", size)
         if folder := real_data("roads"):
-            nodes = folder / "rome-nodes.csv.gz"
-            store.load("Rome", folder / "rome-edges.csv.gz", nodes=nodes, directed=False)
+            nodes = folder / ROME_NODES
+            store.load("Rome", folder / ROME, nodes=nodes, directed=False)
             yield snapping(store, "Rome", pd.read_csv(nodes)[["x", "y"]].to_numpy(float), size)
             yield from on_map(store, "Rome", size)
             store.load("Bremen", folder / "bremen.csv.gz")

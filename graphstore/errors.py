@@ -133,6 +133,14 @@ class NoPathError(GraphStoreError, ValueError):
     """The source does not reach the target."""
 
 
+class InfeasibleError(UnsuitableGraphError):
+    """No flow meets the supplies and the lower bounds."""
+
+
+class ConvergenceError(GraphStoreError, ArithmeticError):
+    """An iteration did not settle."""
+
+
 class TooLargeError(GraphStoreError, ValueError):
     """The run would take too long or write too much. `force=True` runs it anyway."""
 

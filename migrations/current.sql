@@ -228,6 +228,19 @@ CREATE TABLE _gs_node_values (
 )
  WITHOUT ROWID;
 
+CREATE TABLE _gs_paths (
+  result_id INTEGER NOT NULL,
+  path INTEGER NOT NULL,
+  step INTEGER NOT NULL,
+  source  NOT NULL,
+  target  NOT NULL,
+  key ,
+  weight  NOT NULL,
+  distance  NOT NULL,
+  PRIMARY KEY (result_id, path, step)
+)
+ WITHOUT ROWID;
+
 CREATE TABLE _gs_tree_edges (
   result_id INTEGER NOT NULL,
   source  NOT NULL,
@@ -338,6 +351,11 @@ FROM _gs_results r JOIN _gs_node_values n ON n.result_id = r.id;
 CREATE VIEW gs_edge_values AS
 SELECT r.name AS result, e.source AS source, e.target AS target, e.value AS value
 FROM _gs_results r JOIN _gs_edge_values e ON e.result_id = r.id;
+
+CREATE VIEW gs_paths AS
+SELECT r.name AS result, p.path AS path, p.step AS step, p.source AS source, p.target AS target,
+  p.key AS key, p.weight AS weight, p.distance AS distance
+FROM _gs_results r JOIN _gs_paths p ON p.result_id = r.id;
 
 CREATE VIEW gs_load_notes AS
 SELECT g.name AS graph, f.name AS file, n.line AS line, n.reason AS reason, n.source AS source,

@@ -42,7 +42,7 @@ class Result:
     @property
     def summary(self) -> str:
         """What was found and how, in one line."""
-        from graphstore._problems.catalogue import PROBLEMS
+        from graphstore._problems.catalogue import KINDS
 
         of_view = "a view of " * ("view" in self.parameters)
         parts = [
@@ -50,7 +50,7 @@ class Result:
             count(self.row_count, "row"),
         ]
         if self.value is not None:
-            parts.append(f"{PROBLEMS[self.kind].value} {self.value}")
+            parts.append(f"{KINDS[self.kind].value} {self.value}")
         elif "target" in self.parameters and not self.row_count:
             parts.append("no path")
         return ", ".join(parts)

@@ -7,7 +7,7 @@ because start-up is much of a command's time.
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Self, TextIO
+from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from graphstore._api.result import Result, stored_result
 from graphstore._common.keywords import checks_keywords
@@ -344,6 +344,15 @@ class GraphStore:
         pairs: Iterable[Sequence[Node]] | FilePath | None = None,
         pairs_query: str | None = None,
         cutoff: Weight | None = None,
+        maximum: bool | None = None,
+        k: int | None = None,
+        capacity: str | Weight | None = None,
+        direction: str | None = None,
+        damping: float | None = None,
+        iterations: int | None = None,
+        samples: int | None = None,
+        resolution: float | None = None,
+        seed: int | None = None,
         engine: str = "auto",
         force: bool = False,
         workers: int | None = None,
@@ -367,10 +376,20 @@ class GraphStore:
         :param pairs: For `pairs`, each (source, target), as a collection, a table or a file.
         :param pairs_query: SQL that reads the pairs from this database.
         :param cutoff: Leave out what is farther away than this.
+        :param maximum: For `mst`, find the heaviest forest.
+        :param k: For `k-paths`, how many to find. The default is 3.
+        :param capacity: For `min-cost-flow`, an SQL expression for each row's capacity. The default
+            is the attribute `capacity`.
+        :param direction: For `degree`: `in`, `out`, or `both`, which is the default.
+        :param damping: For `pagerank`, the chance of following an edge. The default is 0.85.
+        :param iterations: For `pagerank`, take exactly so many steps.
+        :param samples: For `betweenness`, estimate it from so many sources.
+        :param resolution: For `communities`. The default is 1, and more gives smaller ones.
+        :param seed: For `communities` and for `samples`. The default is 0.
         :param engine: `compiled` for a kernel, `reference` for the textbook class, or `auto`.
         :param force: Run it however large or slow it is.
         :param workers: How many threads to use. The default is one for each core.
-        :param client: A Dask client, to run a table of distances on its cluster.
+        :param client: A Dask client, to run a table of distances or `betweenness` on its cluster.
         :param scheduler: The address of a Dask scheduler, in place of `client`.
         :raises UnsuitableGraphError: The problem is not defined on this graph.
         :raises TooLargeError: The run would take too long, or store too many rows.
@@ -424,18 +443,34 @@ class GraphStore:
         graph: str | SQLiteGraph | None = None,
         replace: bool = False,
     ) -> Result:
-        """Verify an algorithm object that has run against the graph as it is now, and store it.
+        """Store what was found elsewhere as a result, which goes stale as any other does.
 
-        :param graph: The stored graph, if the object ran on a copy.
+        :param algorithm: An algorithm object that has run, which is first verified against the
+            graph as it is now. Or else any `{node: value}` or `{(source, target): value}`, whose
+            values are numbers or text; that can be neither verified nor refreshed.
+        :param name: The result's name.
+        :param graph: The stored graph, for a mapping or for an object that ran on a copy.
+        :param replace: Overwrite a result of that name.
         """
         from graphstore._runs import saving, storing
 
         storing.refuse_unstorable(self._db, name, replace)
+        if hasattr(algorithm, "items"):
+            if graph is None:
+                raise UsageError("name the graph that these values belong to, with `graph=`")
+            with saving.as_given(self._db, self._reference(graph), algorithm) as solution:
+                return Result(storing.store(solution, name, replace))
         problem = saving.name_for(algorithm)
         ran_on = getattr(algorithm, "graph", None) if graph is None else graph
         stored = self._reference(ran_on, "name the stored graph with graph=")
         with saving.verified(self._db, stored, problem, algorithm) as solution:
             return Result(storing.store(solution, name, replace))
+
+    def stats(self, graph: str | SQLiteGraph) -> dict[str, Any]:
+        """A graph's counts, density, degrees, weights, components and attributes' names."""
+        from graphstore._runs import summary
+
+        return summary.of(self._db, self._reference(graph))
 
     def results(self) -> list[Result]:
         """Every result, in the order of their names."""
@@ -448,11 +483,11 @@ class GraphStore:
 
     def refresh(self, name: str | None = None, *, progress: Progress = no_progress) -> list[Result]:
         """Run each stale result again, or just the named one if it is stale, and return them."""
-        from graphstore._runs.storing import refreshed
+        from graphstore._runs.storing import refreshed, renewable
 
         db = self._db
         following.keep_in_step(db)
-        chosen = results.everything(db) if name is None else [results.named(db, name)]
+        chosen = renewable(results.everything(db)) if name is None else [results.named(db, name)]
         return [Result(refreshed(db, info, progress)) for info in chosen if info.stale]
 
     def drop_result(self, name: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, ClassVar
 
+from graphstore._common import frames
 from graphstore._common.html import html_table
 
 
@@ -48,6 +49,14 @@ class Rows(list[Row]):
     def __init__(self, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self.columns = tuple(columns)
         super().__init__(map(row_type(self.columns), rows))
+
+    def to_arrow(self) -> Any:
+        """The rows as a `pyarrow.Table`."""
+        return frames.as_arrow(frames.of_rows(self.columns, self))
+
+    def to_pandas(self) -> Any:
+        """The rows as a `pandas.DataFrame`."""
+        return frames.as_pandas(frames.of_rows(self.columns, self))
 
     def _repr_html_(self) -> str:
         return html_table("", self.columns, self, len(self))

@@ -9,13 +9,23 @@ from graphstore._formats.writers.output import OutputTable, Page
 from graphstore._graphs.attributes import as_json, from_json
 from graphstore._storage.format.names import decoded, to_json
 from graphstore._storage.graphs.reader import Reader
-from graphstore._storage.results.results import DISTANCES, EDGE_VALUES, NODE_VALUES, TREE_EDGES
+from graphstore._storage.results.results import (
+    DISTANCES,
+    NODE_VALUES,
+    PATHS,
+    TREE_EDGES,
+)
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore.errors import UsageError
 
+_OF_EITHER_DIRECTION = ("mst", "matching", "bridges")
+
 
 class ResultAttributes:
-    """A value for a node, or a distance to it, goes to the node. An edge of a tree gets `true`."""
+    """A value for a node, or a distance to it, goes to the node. An edge of a tree gets `true`.
+
+    An edge of some paths gets the number of the first.
+    """
 
     def __init__(self, graph: Reader, chosen: Sequence[StoredResult]) -> None:
         self._directed = graph.info().directed
@@ -66,12 +76,11 @@ class ResultAttributes:
             self._of_nodes[name] = {row.target: row.distance for row in rows}
             if len(self._of_nodes[name]) < len(rows):
                 raise UsageError(f"result {quoted(name)} has several distances for one node")
-        elif view in (TREE_EDGES, EDGE_VALUES):
-            values = self._of_edges[name] = {r[:2]: view == TREE_EDGES or r[2] for r in rows}
-            if view == TREE_EDGES or not self._directed:
-                self._of_edges[name] = {
-                    ends[::-1]: value for ends, value in values.items()
-                } | values
+        else:
+            values = {(row.source, row.target): _shown(row, view) for row in reversed(rows)}
+            if result.info.kind in _OF_EITHER_DIRECTION or not self._directed:
+                values = {ends[::-1]: value for ends, value in values.items()} | values
+            self._of_edges[name] = values
 
     def _nodes(self, rows: Any) -> Iterator[tuple[object, str | None]]:
         return ((node, _merged(data, self._of_nodes, decoded(node))) for node, data in rows)
@@ -79,6 +88,10 @@ class ResultAttributes:
     def _edge_data(self, row: Sequence[Any], width: int) -> str | None:
         data = row[width] if len(row) > width else None
         return _merged(data, self._of_edges, (decoded(row[0]), decoded(row[1])))
+
+
+def _shown(row: Any, view: str) -> object:
+    return True if view == TREE_EDGES else row["path" if view == PATHS else "value"]
 
 
 def _merged(data: str | None, results: dict[str, dict[Any, Any]], owner: object) -> str | None:

@@ -1,7 +1,7 @@
 """The attributes of a graph, a node or an edge row, which are kept as a JSON object."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from graphstore._common.messages import quoted
@@ -21,6 +21,11 @@ def as_json(values: Mapping[str, Any] | None) -> str | None:
 
 def from_json(text: str | None) -> Attributes:
     return json.loads(text) if text else {}
+
+
+def all_from_json(texts: Iterable[str | None]) -> list[Attributes]:
+    """One call of the parser is several times quicker than one for each."""
+    return list(json.loads(f"[{','.join(text or '{}' for text in texts)}]"))
 
 
 def checked_changes(data: Mapping[str, object]) -> Attributes:

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
+from graphstore._common import frames
 from graphstore._common.html import html_table
 from graphstore._common.messages import count, no_such_edge, quoted
 from graphstore._common.values import (
@@ -35,6 +36,8 @@ class WeightCounts(NamedTuple):
 
 class GraphBase(GraphProtocol, ABC):
     """The part of the interface that follows from the protocol."""
+
+    __networkx_backend__ = "graphstore"
 
     @abstractmethod
     def __init__(self, n: int = 0, directed: bool = False) -> None: ...
@@ -189,6 +192,26 @@ class GraphBase(GraphProtocol, ABC):
         """A `networkx.Graph` or `DiGraph`, with the weights and the attributes."""
         return conversion.to_networkx(self)
 
+    def to_igraph(self) -> Any:
+        """An `igraph.Graph`, whose vertices have the nodes as their `name`, with all attributes."""
+        return conversion.to_igraph(self._columns(True, False), self._columns(False, False), self)
+
+    def to_arrow(self, *, nodes: bool = False, rows: bool = False) -> Any:
+        """A `pyarrow.Table` of the edges, with a column for each attribute.
+
+        :param nodes: List the nodes instead.
+        :param rows: List the edge rows instead, with their keys.
+        """
+        return frames.as_arrow(self._columns(nodes, rows))
+
+    def to_pandas(self, *, nodes: bool = False, rows: bool = False) -> Any:
+        """A `pandas.DataFrame` with the columns that `to_arrow` gives."""
+        return frames.as_pandas(self._columns(nodes, rows))
+
+    def is_multigraph(self) -> bool:
+        """Always False. NetworkX asks."""
+        return False
+
     def to_scipy(self) -> Any:
         """A SciPy CSR array. Row and column `i` stand for the `i`-th smallest node."""
         return conversion.to_scipy(self)
@@ -209,6 +232,29 @@ class GraphBase(GraphProtocol, ABC):
 
     @abstractmethod
     def _update_node(self, node: Node, changes: Attributes) -> None: ...
+
+    def _columns(self, nodes: bool, rows: bool) -> frames.Columns:
+        if nodes and rows:
+            raise UsageError("give `nodes=True` or `rows=True`, not both")
+        if nodes:
+            return self._node_columns()
+        if not rows:
+            return self._edge_columns()
+        listed = list(self._all_rows())
+        own = frames.of_rows(EdgeRow._fields[:4], listed)
+        return frames.with_attributes(own, [row.data for row in listed])
+
+    def _node_columns(self) -> frames.Columns:
+        nodes = list(self.iternodes())
+        return frames.with_attributes([("node", nodes)], [*map(self.node_data, nodes)])
+
+    def _edge_columns(self) -> frames.Columns:
+        edges = list(self.iteredges())
+        own = frames.of_rows(("source", "target", "weight"), map(edge_fields, edges))
+        return frames.with_attributes(own, [*map(self.edge_data, edges)])
+
+    def _all_rows(self) -> Iterator[EdgeRow]:
+        return (row for edge in self.iteredges() for row in self.edge_rows(edge))
 
     def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge], reverse: bool = False) -> Self:
         graph = type(self)(directed=self.is_directed())

@@ -1,7 +1,8 @@
-"""Graphs as NetworkX and SciPy objects."""
+"""Graphs as NetworkX, igraph and SciPy objects."""
 
 from typing import Any
 
+from graphstore._common.frames import Columns
 from graphstore._common.messages import require
 from graphstore._common.values import sorted_nodes
 from graphstore._graphs.protocol import ReadableGraph
@@ -13,6 +14,23 @@ def to_networkx(graph: ReadableGraph) -> Any:
     result.add_nodes_from(graph.iternodes())
     result.add_weighted_edges_from((e.source, e.target, e.weight) for e in graph.iteredges())
     return result
+
+
+def to_igraph(nodes: Columns, edges: Columns, graph: ReadableGraph) -> Any:
+    """An attribute `name` of the nodes becomes `name_`."""
+    igraph = require("igraph", "igraph", "to_igraph()")
+    (_, names), *of_nodes = ((name, _as_list(values)) for name, values in nodes)
+    (_, sources), (_, targets), *of_edges = ((name, _as_list(values)) for name, values in edges)
+    number = {node: place for place, node in enumerate(names)}.__getitem__
+    pairs = list(zip(map(number, sources), map(number, targets), strict=True))
+    attributes = {"name": names} | {n + "_" * (n == "name"): values for n, values in of_nodes}
+    return igraph.Graph(
+        len(names), pairs, graph.is_directed(), vertex_attrs=attributes, edge_attrs=dict(of_edges)
+    )
+
+
+def _as_list(values: Any) -> list[Any]:
+    return values if isinstance(values, list) else list(values.tolist())
 
 
 def to_scipy(graph: ReadableGraph) -> Any:

@@ -1,10 +1,10 @@
-"""The union-find passes of Kruskal's algorithm."""
+"""The union-find passes of Kruskal's and Borůvka's algorithms."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 import numpy as np
 
-from graphstore._kernels.common cimport find_root, prefetch, tick
+from graphstore._kernels.common cimport find_root, prefetch, tick, weight_t
 
 
 cdef class Forest:
@@ -50,6 +50,35 @@ cdef class Forest:
                         break
                 tick(&work, 4)
         return chosen.view(bool)
+
+    def lightest_out(
+        self, const int64_t[::1] offsets, const int32_t[::1] targets, const weight_t[::1] weights,
+    ):
+        """A round of Borůvka's algorithm: the place of the lightest edge out of each tree."""
+        cdef int64_t n = self.parent.shape[0], arc, work = 0
+        cdef int32_t node, tree, side
+        cdef int32_t trees[2]
+        cdef uint64_t ends
+        cdef int32_t[::1] root = self.parent
+        places = np.full(n, -1, np.int64)
+        cdef int64_t[::1] place = places
+        cdef weight_t[::1] least = np.empty(n, np.asarray(weights).dtype)
+        cdef uint64_t[::1] least_ends = np.empty(n, np.uint64)
+        with nogil:
+            for node in range(n):
+                root[node] = find_root(&root[0], node)
+            for node in range(n):
+                for arc in range(offsets[node], offsets[node + 1]):
+                    trees[0], trees[1] = root[node], root[targets[arc]]
+                    ends = <uint64_t> min(node, targets[arc]) << 32 | max(node, targets[arc])
+                    for side in range(2 * (trees[0] != trees[1])):
+                        tree = trees[side]
+                        if place[tree] < 0 or weights[arc] < least[tree] or (
+                            weights[arc] == least[tree] and ends < least_ends[tree]
+                        ):
+                            place[tree], least[tree], least_ends[tree] = arc, weights[arc], ends
+                tick(&work, 4 + offsets[node + 1] - offsets[node])
+        return places[places >= 0]
 
     def crossing(self, const int32_t[::1] sources, const int32_t[::1] targets):
         """Mark the edges whose ends are in different trees."""

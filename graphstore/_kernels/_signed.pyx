@@ -80,8 +80,8 @@ cdef inline void insert_below(
 
 
 def in_order(
-    const int64_t[::1] offsets, const int32_t[::1] targets, weights, int32_t source,
-    const int32_t[::1] order,
+    const int64_t[::1] offsets, const int32_t[::1] targets, weights,
+    const int32_t[::1] sources, const int32_t[::1] order,
 ):
     """Relax each node's edges once, in a topological order."""
     cdef int64_t n = offsets.shape[0] - 1, i, arc, work = 0
@@ -91,7 +91,8 @@ def in_order(
     cdef wide* distance = <wide*> address_of(distances)
     cdef int32_t[::1] parent = parents
     with nogil:
-        parent[source] = -1
+        for i in range(sources.shape[0]):
+            parent[sources[i]] = -1
         for i in range(n):
             node = order[i]
             if parent[node] != -2:

@@ -1,6 +1,6 @@
 """Searches that ignore weights."""
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free
 
 import numpy as np
@@ -81,6 +81,34 @@ cdef inline bint add(uint64_t* bits, int64_t member) noexcept nogil:
     return True
 
 
+def reached_from(const int64_t[::1] offsets, const int32_t[::1] targets, int64_t low, int64_t high):
+    """For each source of a range, how many other nodes it reaches; and those nodes, unsorted."""
+    cdef int64_t n = offsets.shape[0] - 1, source, arc, front, back, used = 0, work = 0
+    cdef int32_t node
+    counts, found = np.zeros(high - low, np.int64), np.empty(2 * n, np.int32)
+    cdef int64_t[::1] count = counts
+    cdef int32_t[::1] queue = found
+    cdef uint8_t[::1] seen = np.zeros(n, np.uint8)
+    for source in range(low, high):
+        if used + n > queue.shape[0]:
+            queue = found = np.concatenate([found, found])
+        with nogil:
+            seen[source], node, front, back = True, <int32_t> source, used, used
+            while True:
+                for arc in range(offsets[node], offsets[node + 1]):
+                    queue[back] = targets[arc]
+                    back += not seen[targets[arc]]
+                    seen[targets[arc]] = True
+                tick(&work, 4 + offsets[node + 1] - offsets[node])
+                if front == back:
+                    break
+                node, front = queue[front], front + 1
+            for front in range(used, back):
+                seen[queue[front]] = False
+            seen[source], count[source - low], used = False, back - used, back
+    return counts, found[:used]
+
+
 def components(const int64_t[::1] offsets, const int32_t[::1] targets):
     """Label each node with the smallest node that it is joined to, direction ignored."""
     cdef int64_t n = offsets.shape[0] - 1, arc, work = 0
@@ -104,11 +132,14 @@ def components(const int64_t[::1] offsets, const int32_t[::1] targets):
 
 
 def strong_components(const int64_t[::1] offsets, const int32_t[::1] targets):
-    """Tarjan's algorithm. Label each node with the smallest node of its strong component."""
-    cdef int64_t n = offsets.shape[0] - 1, arc, end, depth, i, waiting = 0, work = 0
+    """Tarjan's algorithm. Label each node with the smallest node of its strong component.
+
+    The labels come a second time, each once and after all those that its component leads to.
+    """
+    cdef int64_t n = offsets.shape[0] - 1, arc, end, depth, i, waiting = 0, found = 0, work = 0
     cdef int32_t root, node, low, smallest
-    labels = np.empty(n, np.int32)
-    cdef int32_t[::1] label = labels
+    labels, in_order = np.empty(n, np.int32), np.empty(n, np.int32)
+    cdef int32_t[::1] label = labels, closed = in_order
     # A node's place on the stack of open nodes: -1 before its visit, INT32_MAX after it closes.
     cdef int32_t[::1] place = np.full(n, -1, np.int32), stack = np.empty(n, np.int32)
     cdef int32_t[::1] path = np.empty(n, np.int32), lowest = np.empty(n, np.int32)
@@ -149,8 +180,9 @@ def strong_components(const int64_t[::1] offsets, const int32_t[::1] targets):
                 for i in range(low, waiting):
                     label[stack[i]] = smallest
                     place[stack[i]] = INT32_MAX
-                waiting = low
-    return labels
+                waiting, closed[found] = low, smallest
+                found += 1
+    return labels, in_order[:found]
 
 
 def topological_order(const int64_t[::1] offsets, const int32_t[::1] targets):

@@ -143,9 +143,11 @@ class Distances(NamedTuple):
     def path_to(self, target: int) -> "Distances":
         """In the rows of one source: those of the path to a target, from the source onwards."""
         rows = self.places(np.array([target], self.targets.dtype)).tolist()
-        while rows and self.parents[rows[-1]] != NO_PARENT:
-            parent = self.targets.dtype.type(self.parents[rows[-1]])
-            rows.append(int(self.targets.searchsorted(parent)))
+        is_whole = len(rows) and self.targets[-1] == len(self.targets) - 1
+        while rows and (parent := self.parents.item(rows[-1])) != NO_PARENT:
+            if not is_whole:
+                parent = int(self.targets.searchsorted(self.targets.dtype.type(parent)))
+            rows.append(parent)
         return self.where(np.array(rows[::-1], np.int64))
 
 

@@ -10,7 +10,7 @@ from graphstore import _kernels as kernels
 from graphstore._common.threads import ScratchPool
 from graphstore._common.values import Weight
 from graphstore._kernels import structure
-from graphstore._kernels.arrays import UNREACHED, Array, ArrayGraph, Distances, tree_rows
+from graphstore._kernels.arrays import UNREACHED, Array, ArrayGraph, Distances, Path, tree_rows
 from graphstore._kernels.exact import FixedPoint
 
 NO_KEY = 2**64 - 1
@@ -84,6 +84,18 @@ class BreadthFirstKernel:
         return tree_rows(sources[0], *found)
 
 
+class DepthFirstKernel:
+    def __init__(self, graph: ArrayGraph) -> None:
+        self._rows = graph.outward
+
+    def tree(
+        self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
+    ) -> Distances:
+        depths, parents, _ = kernels.compiled("depth_first").search(*self._rows[:2], sources, 0)
+        nodes = np.flatnonzero(parents != UNREACHED)
+        return tree_rows(sources[0], nodes, depths.take(nodes), parents.take(nodes))
+
+
 class BellmanFordKernel:
     def __init__(self, graph: ArrayGraph) -> None:
         self._rows = graph.outward
@@ -120,8 +132,21 @@ class AcyclicKernel:
         self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
     ) -> Distances:
         search = kernels.compiled("signed").in_order
-        found = search(*self._rows[:2], self._weights.values, sources[0], self._order)
+        found = search(*self._rows[:2], self._weights.values, sources, self._order)
         return _reached(sources[0], self._weights, *found)
+
+
+def longest_path(graph: ArrayGraph, sources: Array | None, target: int | None) -> Path:
+    """The shortest one under opposite weights. Raises `CycleFound`."""
+    weights = graph.edges.weights
+    if weights.dtype == np.int64 and graph.weight_range[0] == np.iinfo(np.int64).min:
+        raise kernels.OutOfRange("a weight has no opposite in 64 bits")
+    opposite = ArrayGraph(True, graph.edges._replace(weights=0 - weights))
+    starts = np.arange(graph.n, dtype=np.int32) if sources is None else sources
+    tree = AcyclicKernel(opposite).tree(starts)
+    end = int(tree.targets[tree.distances.argmin()]) if target is None else target
+    path = tree.path_to(end)
+    return Path(path.targets, 0 - path.distances)
 
 
 class JohnsonKernel:

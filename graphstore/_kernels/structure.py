@@ -1,4 +1,4 @@
-"""Components, orders, spanning forests, matchings and flows."""
+"""Components, orders, cycles, weak points, matchings and maximum flows."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,6 @@ from graphstore._common.values import Weight
 from graphstore._kernels.arrays import Array, ArrayGraph
 from graphstore._kernels.exact import FixedPoint
 from graphstore._kernels.sorting import stable_order
-
-_SAMPLE = 4096
 
 
 class EdgeRows(NamedTuple):
@@ -33,8 +31,16 @@ def components(graph: ArrayGraph) -> Array:
 
 
 def strong_components(graph: ArrayGraph) -> Array:
-    labels: Array = kernels.compiled("traversal").strong_components(*graph.outward[:2])
+    labels: Array = kernels.compiled("traversal").strong_components(*graph.outward[:2])[0]
     return labels
+
+
+def strong_components_backwards(graph: ArrayGraph) -> Array:
+    """Number the components from 0, so that edges between them lead to lower numbers."""
+    labels, in_order = kernels.compiled("traversal").strong_components(*graph.outward[:2])
+    numbers = np.empty(graph.n, np.int32)
+    numbers[in_order] = np.arange(len(in_order))
+    return numbers.take(labels)
 
 
 def topological_order(graph: ArrayGraph) -> Array:
@@ -61,42 +67,42 @@ def cycle_of_parents(parents: Array, node: int) -> list[int]:
     return list(seen)[seen[node] :][::-1]
 
 
-def spanning_forest(graph: ArrayGraph) -> EdgeRows:
-    """Kruskal's algorithm, direction ignored; ties go by smaller end, then larger end.
-
-    The light edges go first. They join most nodes, so few of the others need sorting.
-    """
-    edges = EdgeRows(graph.edges.sources(), graph.edges.targets, graph.edges.weights)
-    forest = kernels.compiled("kruskal").Forest(graph.n)
-
-    def grow(candidates: Array) -> EdgeRows:
-        sources, targets, weights = edges.where(candidates)
-        if graph.directed:
-            sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-        order = stable_order(weights, sources, targets) if graph.directed else stable_order(weights)
-        return EdgeRows(sources, targets, weights).where(forest.grow(sources, targets, order))
-
-    light = grow(_lightest(edges.values, graph.n))
-    heavy = grow(forest.crossing(edges.sources, edges.targets))
-    return EdgeRows(*map(np.concatenate, zip(light, heavy, strict=True))).sorted()
+def cycle(graph: ArrayGraph) -> EdgeRows:
+    """The edges of the first cycle that a depth-first search meets, with their positions."""
+    everyone, shortest = np.arange(graph.n, dtype=np.int32), 2 if graph.directed else 3
+    nodes = kernels.compiled("depth_first").search(*graph.outward[:2], everyone, shortest)[2]
+    return EdgeRows(nodes, np.roll(nodes, -1), np.arange(len(nodes))).sorted()
 
 
-def _lightest(weights: Array, count: int) -> Array:
-    """A mask of about `count` weights, each less than all the others."""
-    if count >= len(weights):
-        return np.ones(len(weights), bool)
-    sample = np.sort(weights[:: len(weights) // _SAMPLE + 1])
-    mask: Array = weights <= sample[len(sample) * count // len(weights)]
-    return mask
+def closure(graph: ArrayGraph, sources: slice) -> EdgeRows:
+    """A row for each other node that each source of a range reaches."""
+    low, high, _ = sources.indices(graph.n)
+    counts, targets = kernels.compiled("traversal").reached_from(*graph.outward[:2], low, high)
+    pairs = np.repeat(np.arange(low, high) << 32, counts) | targets
+    pairs.sort()
+    return EdgeRows(pairs >> 32, pairs.astype(np.int32), np.ones(len(pairs), np.int8))
 
 
-def matching(graph: ArrayGraph) -> Array:
-    """Each node's mate or -1, direction ignored. Raises `OddCycleFound`."""
+def bridges(graph: ArrayGraph) -> EdgeRows:
+    entered, parents, low = kernels.compiled("depth_first").low_points(*graph.either_way[:2])
+    below = np.flatnonzero((low == entered) & (parents >= 0))
+    ends = np.minimum(below, parents[below]), np.maximum(below, parents[below])
+    return EdgeRows(*ends, np.ones(len(below), np.int8)).sorted()
+
+
+def articulation_points(graph: ArrayGraph) -> Array:
+    entered, parents, low = kernels.compiled("depth_first").low_points(*graph.either_way[:2])
+    cut_off = np.bincount(parents[(parents >= 0) & (low >= entered[parents])], minlength=graph.n)
+    return np.flatnonzero(cut_off > (parents < 0))
+
+
+def sides(graph: ArrayGraph) -> Array:
+    """0 or 1 for each node, direction ignored. Raises `OddCycleFound`."""
     offsets, targets, _ = graph.either_way
     everyone = np.arange(graph.n, dtype=np.int32)
     search = kernels.compiled("traversal").breadth_first
     _, depths, parents = search(offsets, targets, everyone, graph.n, -1)
-    side = (depths & 1).astype(bool)
+    side: Array = (depths & 1).astype(bool)
     clash = np.repeat(side, np.diff(graph.edges.offsets)) == side.take(graph.edges.targets)
     if clash.any():
         edge = clash.argmax()
@@ -105,7 +111,13 @@ def matching(graph: ArrayGraph) -> Array:
             left.append(int(parents[left[-1]]))
             right.append(int(parents[right[-1]]))
         raise kernels.OddCycleFound(left[::-1] + right[:-1])
-    degrees = np.diff(offsets)
+    return side.view(np.int8)
+
+
+def matching(graph: ArrayGraph) -> Array:
+    """Each node's mate or -1, direction ignored. Raises `OddCycleFound`."""
+    (offsets, targets, _), side = graph.either_way, sides(graph).view(bool)
+    everyone, degrees = np.arange(graph.n, dtype=np.int32), np.diff(offsets)
     # Searching from the smaller side leaves fewer nodes that can never be matched.
     starts = min(everyone[side], everyone[~side & (degrees > 0)], key=len)
     fewest_first = starts[stable_order(degrees[starts])]

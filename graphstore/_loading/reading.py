@@ -37,7 +37,7 @@ _NamedCells: TypeAlias = Iterable[tuple[object, object]]
 
 MAX_LONE_NODES = 10_000_000  # Of those that a file only declares by their number.
 
-_PYTHON_OBJECTS = ("edges", "graph", "networkx")
+_PYTHON_OBJECTS = ("edges", "graph", "networkx", "igraph")
 
 
 @dataclass

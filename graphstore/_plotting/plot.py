@@ -17,12 +17,12 @@ from graphstore._common.values import FilePath, Node, Weight
 from graphstore._kernels.arrays import Array
 from graphstore._plotting.canvas import Canvas
 from graphstore._plotting.scene import neighbourhood, scene_of
-from graphstore._problems.catalogue import PROBLEMS
+from graphstore._problems.catalogue import KINDS
 from graphstore._problems.framework.drawing import BLUE, RED, Histogram, cannot_draw
 from graphstore._routing.router import Router
 from graphstore._storage.connection.database import Database
 from graphstore._storage.results import results
-from graphstore._storage.results.results import DISTANCES, NODE_VALUES
+from graphstore._storage.results.results import DISTANCES, NODE_VALUES, PATHS
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.snapshots import snapshots
 from graphstore._storage.snapshots.node_table import name_array
@@ -135,14 +135,14 @@ def _map(axes: Any, db: Database, snapshot: Snapshot, subject: Subject) -> str:
 
 def _nodes_of(result: StoredResult | None, snapshot: Snapshot) -> Array:
     """Those that a result reaches, if it is about a part of the graph."""
-    rows = result.rows() if result and result.view() == DISTANCES else ()
+    rows = result.rows() if result and result.view() in (DISTANCES, PATHS) else ()
     numbers = snapshot.nodes.find_all(name_array([row.target for row in rows]))
     found: Array = numbers[numbers >= 0]
     return found
 
 
 def _overlay(canvas: Canvas, result: StoredResult) -> str:
-    problem, value = PROBLEMS[result.info.kind], result.info.value
+    problem, value = KINDS[result.info.kind], result.info.value
     if problem.draw is None:
         raise cannot_draw()
     caption = problem.draw(canvas, result) or problem.summary
@@ -161,11 +161,11 @@ def _histogram(axes: Any, snapshot: Snapshot, result: StoredResult | None) -> st
     axes.yaxis.set_minor_formatter("")
     axes.set(xlabel=chart.quantity, ylabel=chart.unit)
     axes.spines[["top", "right"]].set_visible(False)
-    return PROBLEMS[result.info.kind].summary if result else "weights"
+    return KINDS[result.info.kind].summary if result else "weights"
 
 
 def _chart_of(result: StoredResult) -> Histogram:
-    problem, view = PROBLEMS[result.info.kind], result.view()
+    problem, view = KINDS[result.info.kind], result.view()
     if problem.chart:
         return problem.chart(result)
     quantity = {DISTANCES: "distance", NODE_VALUES: "value"}.get(view, problem.value or "value")

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from graphstore._common.messages import quoted, suggestion
 from graphstore._problems.framework.problem import Problem
+from graphstore._problems.mappings import MAPPING
 from graphstore.errors import AlgorithmNotFoundError
 
 _FAMILIES = [
     importlib.import_module(f"{__package__}.{module.name}")
     for module in pkgutil.iter_modules([str(Path(__file__).parent)])
-    if module.name not in ("catalogue", "framework")
+    if module.name not in ("catalogue", "framework", "mappings")
 ]
 
 PROBLEMS: dict[str, Problem] = {
@@ -19,6 +20,9 @@ PROBLEMS: dict[str, Problem] = {
     for family in sorted(_FAMILIES, key=lambda family: family.CHAPTER)
     for problem in family.PROBLEMS
 }
+
+KINDS = PROBLEMS | {MAPPING.name: MAPPING}
+"""What a stored result may be: the answer to a problem, or values that a user saved."""
 
 _PROBLEM_OF = PROBLEMS | {
     algorithm.name: problem for problem in PROBLEMS.values() for algorithm in problem.algorithms

@@ -2,12 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
 from graphstore import algorithms
+from graphstore._common.threads import map_in_threads
 from graphstore._common.values import Node
+from graphstore._kernels import structure
 from graphstore._kernels.arrays import Array
+from graphstore._kernels.structure import EdgeRows
 from graphstore._problems.framework import limits
 from graphstore._problems.framework.drawing import Histogram
 from graphstore._problems.framework.evidence import Evidence
@@ -23,31 +27,42 @@ CHAPTER = 7
 _ROWS_AT_ONCE = 200_000
 
 
-class ClosureSolver(Solver[Iterable[set[Node]]]):
-    """The answer is the set that each node reaches, in the order of the nodes."""
-
+class ClosureSolver(Solver[Iterable[EdgeRows]]):
     def prepare(self, compiled: bool) -> None:
         limits.refuse_many_rows(self.job, np.arange(self.job.info.nodes, dtype=np.int32))
 
-    def by_class(self) -> Iterable[set[Node]]:
-        return (reach for _, reach in algorithms.TransitiveClosure(self.job.graph).reach_of_each())
+    def by_kernel(self) -> Iterable[EdgeRows]:
+        graph, workers = self.job.snapshot.arrays, self.job.execution.workers
+        size = max(_ROWS_AT_ONCE // (graph.n + 1), graph.n // 256, 1)
+        ranges = [slice(start, start + size) for start in range(0, graph.n, size)]
+        return map_in_threads(partial(structure.closure, graph), ranges, workers)
 
-    def read(self, instance: algorithms.TransitiveClosure) -> Iterable[set[Node]]:
-        return self.in_node_order(instance.reachable)
+    def by_class(self) -> Iterable[EdgeRows]:
+        found = algorithms.TransitiveClosure(self.job.graph).reach_of_each()
+        return self._batched(reach for _, reach in found)
 
-    def rows(self, answer: Iterable[set[Node]]) -> Iterator[ResultRows]:
-        nodes, self.value = self.job.nodes, 0
-        waiting: list[Array] = []
-        size = 0
-        for source, targets in enumerate(answer):
+    def read(self, instance: algorithms.TransitiveClosure) -> Iterable[EdgeRows]:
+        return self._batched(self.in_node_order(instance.reachable))
+
+    def rows(self, answer: Iterable[EdgeRows]) -> Iterator[ResultRows]:
+        self.value = 0
+        for batch in (batch for batch in answer if len(batch.sources)):
+            self.value += len(batch.sources)
+            self.job.execution.progress(
+                "Searching", int(batch.sources[-1]) + 1, len(self.job.nodes)
+            )
+            yield ResultRows(EDGE_VALUES, batch)
+
+    def _batched(self, reach_of_each: Iterable[set[Node]]) -> Iterator[EdgeRows]:
+        nodes, waiting, size = self.job.nodes, list[Array](), 0
+        for source, targets in enumerate(reach_of_each):
             waiting.append(np.sort(nodes.numbers(targets)))
             size += len(targets)
             if size >= _ROWS_AT_ONCE or source == len(nodes) - 1:
                 sources = np.arange(source + 1 - len(waiting), source + 1)
                 ends = np.repeat(sources, list(map(len, waiting))), np.concatenate(waiting)
-                yield ResultRows(EDGE_VALUES, (*ends, np.ones(size, np.int8)))
-                self.job.execution.progress("Searching", source + 1, len(nodes))
-                self.value, waiting, size = self.value + size, [], 0
+                yield EdgeRows(*ends, np.ones(size, np.int8))
+                waiting, size = [], 0
 
 
 def certify(evidence: Evidence) -> None:
@@ -68,7 +83,12 @@ def chart(result: StoredResult) -> Histogram:
 
 
 SEARCHES = Algorithm(
-    "closure", algorithms.TransitiveClosure, "V (V + E)", steps=lambda v, e: v * (v + e)
+    "closure",
+    algorithms.TransitiveClosure,
+    "V (V + E)",
+    structure.closure,
+    lambda v, e: v * (v + e),
+    streams=True,
 )
 
 PROBLEMS = [

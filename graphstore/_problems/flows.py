@@ -10,7 +10,7 @@ from graphstore._common.values import Weight
 from graphstore._kernels import structure
 from graphstore._kernels.arrays import Array
 from graphstore._kernels.structure import EdgeRows
-from graphstore._problems.framework.drawing import Picture
+from graphstore._problems.framework.drawing import Picture, draw_flows
 from graphstore._problems.framework.evidence import Evidence
 from graphstore._problems.framework.job import Job
 from graphstore._problems.framework.options import SOURCES, TARGET
@@ -107,13 +107,9 @@ def certify(evidence: Evidence) -> None:
 
 
 def draw(picture: Picture, result: StoredResult) -> None:
-    flows = list(result.rows())
-    most = max((row.value for row in flows), default=0)
-    widths = ((u, v, 0.2 + 0.8 * value / most) for u, v, value in flows)
-    picture.edges(widths, f"flow (widest: {most:,.6g})", width=5, arrows=True)
+    draw_flows(picture, result)
     sides = "source's side of the cut", "target's side of the cut"
     picture.groups({node: sides[side] for node, side in result.rows(NODE_VALUES)})
-    picture.mark(map(result.node_parameter, ("source", "target")))
 
 
 PROBLEMS = [

@@ -1,4 +1,4 @@
-"""Minimum spanning forests."""
+"""Minimum and maximum spanning forests."""
 
 from typing import Any
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from graphstore import algorithms
 from graphstore._common.values import precedes, total
-from graphstore._kernels import structure
+from graphstore._kernels import forests
 from graphstore._kernels.structure import EdgeRows
 from graphstore._problems.framework.drawing import Picture
 from graphstore._problems.framework.evidence import Evidence
+from graphstore._problems.framework.options import Option
 from graphstore._problems.framework.problem import Problem
 from graphstore._problems.framework.solver import Algorithm, Solver, in_memory
 from graphstore._problems.framework.walks import smallest_joined
@@ -22,13 +23,25 @@ from graphstore.graphs import ReadableGraph
 CHAPTER = 1
 
 
+def _as_flag(value: object) -> bool | None:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError
+    return bool(value) or None
+
+
+MAXIMUM: Option[bool] = Option("maximum", _as_flag, "True or False")
+
+
 class ForestSolver(Solver[EdgeRows]):
     def prepare(self, compiled: bool) -> None:
-        self.say_direction_is_ignored("mst")
+        self.say_direction_is_ignored("mst", "heavier" if self.job.request[MAXIMUM] else "lighter")
 
     def graph_for_class(self) -> ReadableGraph:
-        directed = self.job.info.directed
-        return in_memory(undirected(self.job.graph)) if directed else super().graph_for_class()
+        """Borůvka's algorithm only scans the edges, so it needs no copy of them."""
+        if not self.job.info.directed:
+            return super().graph_for_class()
+        graph = undirected(self.job.graph, max if self.job.request[MAXIMUM] else min)
+        return graph if self.algorithm.textbook is algorithms.BoruvkaMST else in_memory(graph)
 
     def read(self, instance: Any) -> EdgeRows:
         if getattr(instance, "mst", None) is not None:
@@ -50,6 +63,8 @@ def certify(evidence: Evidence) -> None:
     tails, heads = edges.sources(), edges.targets
     places = evidence.edges_either_way(sources, targets, evidence.amounts(weights))
     ranks = np.unique(edges.weights, return_inverse=True)[1]
+    better = "heavier" if evidence.job.request[MAXIMUM] else "lighter"
+    ranks = ranks.max(initial=0) - ranks if better == "heavier" else ranks
     places = places[np.argsort(ranks[places], kind="stable")]
     part, crossing = np.arange(n), np.arange(len(tails))
     while len(places):
@@ -61,7 +76,9 @@ def certify(evidence: Evidence) -> None:
         limit = np.append(ranks[places], -1)[lightest]
         for end in (tails, heads):
             heavy = ranks[crossing] >= limit[part[end[crossing]]]
-            complaint = "the edge between {} and {} is lighter than the one taken in its place"
+            complaint = (
+                f"the edge between {{}} and {{}} is {better} than the one taken in its place"
+            )
             evidence.require(heavy, complaint, tails[crossing], heads[crossing])
         taken = np.isin(np.arange(len(places)), lightest)
         part = smallest_joined(n, one[taken], other[taken])[part]
@@ -70,8 +87,9 @@ def certify(evidence: Evidence) -> None:
     evidence.require_value(total(weights.tolist()))
 
 
-def draw(picture: Picture, result: StoredResult) -> None:
+def draw(picture: Picture, result: StoredResult) -> str | None:
     picture.edges((row[:2] for row in result.rows()), "spanning tree")
+    return "maximum spanning forest" if result.node_parameter("maximum") else None
 
 
 PROBLEMS = [
@@ -80,9 +98,10 @@ PROBLEMS = [
         summary="minimum spanning forest",
         views=(TREE_EDGES,),
         value="weight",
+        takes=(MAXIMUM,),
         algorithms=(
-            Algorithm("kruskal", algorithms.KruskalMST, "E log E", structure.spanning_forest),
-            Algorithm("boruvka", algorithms.BoruvkaMST, "E log V"),
+            Algorithm("kruskal", algorithms.KruskalMST, "E log E", forests.kruskal),
+            Algorithm("boruvka", algorithms.BoruvkaMST, "E log V", forests.boruvka),
             Algorithm("prim", algorithms.PrimMST, "E log V"),
             Algorithm("prim-matrix", algorithms.PrimMatrixMST, "V^2", steps=lambda v, e: v * v),
             Algorithm(

@@ -13,7 +13,7 @@ import numpy as np
 from graphstore import _kernels as kernels
 from graphstore._common.values import checked_sum
 from graphstore._kernels.alternatives import DetourSearch
-from graphstore._kernels.arrays import Array, Path
+from graphstore._kernels.arrays import Array, ArrayGraph, Path
 from graphstore._kernels.detours import RoutingIndex
 from graphstore._kernels.pairs import FromBothEnds, FromTheSource, trees_are_faster
 from graphstore._routing import index
@@ -78,6 +78,12 @@ class Revision:
         arcs = self.arrays.outward
         weights: Array = arcs.weights[arcs.find(path[:-1], path[1:])]
         return weights
+
+    @cached_property
+    def unweighted(self) -> ArrayGraph:
+        edges = self.arrays.edges
+        ones = np.ones(len(edges.targets), np.int32)
+        return ArrayGraph(self.arrays.directed, edges._replace(weights=ones))
 
     @cached_property
     def _from_both_ends(self) -> FromBothEnds:

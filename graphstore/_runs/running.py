@@ -11,7 +11,6 @@ from graphstore import _kernels as kernels
 from graphstore._common.messages import logger
 from graphstore._problems import catalogue
 from graphstore._problems.framework import limits
-from graphstore._problems.framework.distance_solver import DistanceSolver
 from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.request import Request
 from graphstore._problems.framework.solver import Algorithm, Solver
@@ -59,7 +58,8 @@ class Solution:
 
     @classmethod
     def of(cls, solver: Solver[Any], engine: str, rows: SpooledRows, seconds: float) -> Self:
-        job, problem = solver.job, catalogue.problem_of(solver.job.request.name)
+        job, name = solver.job, solver.job.request.name
+        problem = catalogue.KINDS.get(name) or catalogue.problem_of(name)
         request = job.request.resolved(job.nodes, job.numbers)
         parameters = request.parameters(definition_of(job.reader))
         what = problem.name, solver.ran, engine, parameters, solver.value, rows.size
@@ -97,8 +97,10 @@ def solve(
         algorithm = problem.algorithm_for(job)
         compiled = not by_class and _uses_kernel(job, algorithm)
         solver = problem.solver(job, algorithm)
-        if execution.cluster is not None and not (compiled and isinstance(solver, DistanceSolver)):
-            raise UsageError("a cluster runs tables of distances, with the compiled engine only")
+        if execution.cluster is not None and not (compiled and solver.suits_a_cluster):
+            raise UsageError(
+                "a cluster runs tables of distances and betweenness, with the compiled engine only"
+            )
         job.read(with_edges=compiled)
         limits.refuse_slow(job, algorithm, compiled)
         solver.prepare(compiled)

@@ -10,12 +10,15 @@ from graphstore._problems.framework.evidence import Evidence
 from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.options import SOURCES
 from graphstore._problems.framework.request import Request
+from graphstore._problems.framework.solver import Algorithm
+from graphstore._problems.mappings import MAPPING
 from graphstore._runs.arguments import checked_request
 from graphstore._runs.running import Solution, SpooledRows
 from graphstore._runs.verifying import refusing
 from graphstore._storage.bulk.spool import Spool
 from graphstore._storage.connection.database import Database
 from graphstore._storage.views.named import GraphRef
+from graphstore.algorithms import AStar
 from graphstore.errors import InvalidTypeError, UsageError, VerificationError
 
 _NAME_OF_CLASS = {
@@ -67,16 +70,34 @@ def verified(db: Database, graph: GraphRef, name: str, instance: Any) -> Iterato
         yield Solution.of(solver, "reference", rows, time.perf_counter() - started)
 
 
+@contextmanager
+def as_given(db: Database, graph: GraphRef, mapping: Any) -> Iterator[Solution]:
+    """Values for nodes or for pairs, of which only the nodes can be checked."""
+    started = time.perf_counter()
+    with Spool() as spool:
+        with graph.reading(db) as reader:
+            job = Job(reader, Request(MAPPING.name), Execution(limit_rows=False))
+            job.read(with_edges=False)
+        solver = MAPPING.solver(job, Algorithm("mapping", dict, ""))
+        given = solver.read(mapping)
+        rows = SpooledRows(job, solver.rows(given), spool)
+        solution = Solution.of(solver, "external", rows, time.perf_counter() - started)
+        solution.heading = solution.heading._replace(views=given.view)
+        yield solution
+
+
 def _our_name(instance: object) -> str | None:
     return next(filter(None, map(_NAME_OF_CLASS.get, type(instance).__mro__)), None)
 
 
 def _foreign_problem(instance: object) -> str:
+    if isinstance(instance, AStar):
+        raise InvalidTypeError("an AStar knows only one path; save a Dijkstra with its target")
     if hasattr(instance, "mst"):
         return "mst"
     if hasattr(instance, "distance"):
         return "sssp" if hasattr(instance, "source") else "apsp"
     raise InvalidTypeError(
-        f"cannot save a {type(instance).__name__}: give an object from graphstore.algorithms, "
-        "or one of graphtheory's for spanning trees or shortest paths"
+        f"cannot save a {type(instance).__name__}: give a dictionary, an object from "
+        "graphstore.algorithms, or one of graphtheory's for spanning trees or shortest paths"
     )

@@ -7,6 +7,7 @@ from graphstore._common.threads import cores
 from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.options import PAIRS_QUERY
 from graphstore._problems.framework.request import Request
+from graphstore._problems.mappings import MAPPING
 from graphstore._runs.arguments import with_lists_read
 from graphstore._runs.running import Solution, solved
 from graphstore._storage.connection.database import Database
@@ -15,7 +16,7 @@ from graphstore._storage.results import result_writer, results
 from graphstore._storage.results.results import ResultInfo
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.views.named import GraphRef, definition_of
-from graphstore.errors import GraphStoreError
+from graphstore.errors import GraphStoreError, UsageError
 
 
 def refuse_unstorable(db: Database, name: str | None, replace: bool) -> None:
@@ -47,6 +48,11 @@ def store(solution: Solution, name: str | None, replace: bool) -> StoredResult:
 def refreshed(db: Database, info: ResultInfo, progress: Progress) -> StoredResult:
     """Run a result again as it was asked for. A query for its pairs runs again too."""
     db.require_writable()
+    if info.kind == MAPPING.name:
+        raise UsageError(
+            f"result {quoted(info.result)} holds saved values, which only you can find anew; "
+            "save them again with `replace=True`"
+        )
     request = Request.restored(results.request_of(db, info))
     if request[PAIRS_QUERY] is not None:
         request = with_lists_read(db, request)
@@ -92,3 +98,10 @@ def _default_name(job: Job) -> str:
 
 def _as_name(words: list[str]) -> str:
     return "_".join(re.findall(r"\w+", " ".join(words)))
+
+
+def renewable(stored: list[ResultInfo]) -> list[ResultInfo]:
+    """Those that can be run again. A note tells of stale values that a user saved."""
+    for info in (info for info in stored if info.kind == MAPPING.name and info.stale):
+        logger.warning("result %s holds saved values, and stays stale", quoted(info.result))
+    return [info for info in stored if info.kind != MAPPING.name]

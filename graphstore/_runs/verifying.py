@@ -17,7 +17,7 @@ from graphstore._storage.results import results
 from graphstore._storage.results.result_writer import ResultRows
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.snapshots.node_table import NodeTable, name_array
-from graphstore.errors import NegativeCycleError, NodeNotFoundError, VerificationError
+from graphstore.errors import NodeNotFoundError, UnsuitableGraphError, VerificationError
 
 
 def verify(result: StoredResult, progress: Progress) -> None:
@@ -25,7 +25,7 @@ def verify(result: StoredResult, progress: Progress) -> None:
     with db.reading(), origin.reading():
         info = results.current(db, result.info)
         request = Request.restored(results.request_of(db, info))
-        problem = catalogue.problem_of(request.name)
+        problem = catalogue.KINDS[info.kind]
         job = Job(graph, request, Execution(progress=progress))
         of_nodes = {"source", "target", "parent", "node", *["value"] * problem.values_are_nodes}
 
@@ -51,7 +51,7 @@ def refusing(what: str, graph: str) -> Iterator[None]:
     try:
         with np.errstate(over="ignore"):  # A sum that overflows is no shorter path.
             yield
-    except (Refuted, NodeNotFoundError, NegativeCycleError) as why:
+    except (Refuted, NodeNotFoundError, UnsuitableGraphError) as why:
         raise VerificationError(f"{what} is not right for {graph}: {why}") from None
 
 

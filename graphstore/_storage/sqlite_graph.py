@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
+from graphstore._common import frames
 from graphstore._common.keywords import checks_keywords
 from graphstore._common.messages import logger, no_such_edge, quoted
 from graphstore._common.values import EdgeLike, Key, Node, Weight, as_node, edge_fields
-from graphstore._graphs.attributes import Attributes, from_json
+from graphstore._graphs.attributes import Attributes, all_from_json, from_json
 from graphstore._graphs.base import GraphBase, WeightCounts, checked_edge
 from graphstore._graphs.conversion import sparse_array
 from graphstore._graphs.edge_rows import Ends, no_such_row
@@ -262,6 +263,31 @@ class SQLiteGraph(GraphBase):
             snapshot = snapshots.read(self._reader)
         snapshots.save_if_easy(snapshot)
         return snapshot
+
+    def _columns(self, nodes: bool, rows: bool) -> frames.Columns:
+        with self._reader.db.reading():
+            return super()._columns(nodes, rows)
+
+    def _node_columns(self) -> frames.Columns:
+        listed = list(self._reader.scan_nodes())
+        own = [("node", [decoded(row[0]) for row in listed])]
+        return frames.with_attributes(own, all_from_json(row[1] for row in listed))
+
+    def _edge_columns(self) -> frames.Columns:
+        reader, names = self._reader, ("source", "target", "weight")
+        if not rows.have_data(self._db, reader.info()):
+            snapshot = self._snapshot()
+            nodes, edges = snapshot.nodes.names, snapshot.arrays.edges
+            weights = edges.weights.astype("i8") if edges.weights.dtype == "i4" else edges.weights
+            return [
+                *zip(names, (nodes[edges.sources()], nodes[edges.targets], weights), strict=True)
+            ]
+        listed = list(reader.scan_edges(with_data=True))
+        own = frames.of_rows(names, ((decoded(e[0]), decoded(e[1]), e[2]) for e in listed))
+        return frames.with_attributes(own, all_from_json(edge[3] for edge in listed))
+
+    def _all_rows(self) -> Iterator[EdgeRow]:
+        return (row.public() for row in self._reader.scan_rows())
 
     def _editing(self) -> AbstractContextManager[Editor]:
         return editing(self._db, self._reader.editable())

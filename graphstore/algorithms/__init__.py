@@ -4,33 +4,50 @@ Each class asks only for `ReadableGraph`, so it runs alike on `Graph` and `SQLit
 changes its input or recurses. V and E are the numbers of nodes and edges.
 """
 
+from graphstore.algorithms._a_star import AStar
 from graphstore.algorithms._bellman_ford import BellmanFord
+from graphstore.algorithms._betweenness import Betweenness
 from graphstore.algorithms._bipartite import Bipartite
 from graphstore.algorithms._boruvka import BoruvkaMST
+from graphstore.algorithms._cheapest_flow import MinCostFlow
 from graphstore.algorithms._closure import TransitiveClosure
 from graphstore.algorithms._components import ConnectedComponents, StronglyConnectedComponents
 from graphstore.algorithms._cycles import CycleDetection
 from graphstore.algorithms._dag import DAGShortestPath, TopologicalSort
+from graphstore.algorithms._degrees import CoreNumbers, Degree
 from graphstore.algorithms._dijkstra import Dijkstra, DijkstraMatrix
 from graphstore.algorithms._flow import Dinic, EdmondsKarp, FordFulkerson
 from graphstore.algorithms._floyd_warshall import FloydWarshall, FloydWarshallPaths
 from graphstore.algorithms._johnson import Johnson
+from graphstore.algorithms._k_paths import KShortestPaths
 from graphstore.algorithms._kruskal import KruskalMST
+from graphstore.algorithms._leiden import Leiden
+from graphstore.algorithms._longest_path import LongestPath
 from graphstore.algorithms._matching import AugmentingPathMatching, HopcroftKarp
 from graphstore.algorithms._matrix_products import FasterAllPairs, SlowAllPairs
+from graphstore.algorithms._pagerank import PageRank
 from graphstore.algorithms._prim import PrimMatrixMST, PrimMST, PrimTrivialMST
 from graphstore.algorithms._traversal import BFS, DFS
+from graphstore.algorithms._triangles import Clustering, Triangles
+from graphstore.algorithms._weak_points import ArticulationPoints, Bridges
 
 __all__ = [
     "BFS",
     "DFS",
+    "AStar",
+    "ArticulationPoints",
     "AugmentingPathMatching",
     "BellmanFord",
+    "Betweenness",
     "Bipartite",
     "BoruvkaMST",
+    "Bridges",
+    "Clustering",
     "ConnectedComponents",
+    "CoreNumbers",
     "CycleDetection",
     "DAGShortestPath",
+    "Degree",
     "Dijkstra",
     "DijkstraMatrix",
     "Dinic",
@@ -41,7 +58,12 @@ __all__ = [
     "FordFulkerson",
     "HopcroftKarp",
     "Johnson",
+    "KShortestPaths",
     "KruskalMST",
+    "Leiden",
+    "LongestPath",
+    "MinCostFlow",
+    "PageRank",
     "PrimMST",
     "PrimMatrixMST",
     "PrimTrivialMST",
@@ -49,4 +71,5 @@ __all__ = [
     "StronglyConnectedComponents",
     "TopologicalSort",
     "TransitiveClosure",
+    "Triangles",
 ]

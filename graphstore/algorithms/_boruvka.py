@@ -1,7 +1,7 @@
 """Borůvka's algorithm."""
 
 from graphstore._common.values import Node
-from graphstore.algorithms._forests import DisjointSets, SpanningForest, edge_key
+from graphstore.algorithms._forests import DisjointSets, SpanningForest
 from graphstore.edges import Edge
 
 
@@ -17,9 +17,9 @@ class BoruvkaMST(SpanningForest):
     [Edge(0, 1), Edge(0, 2)]
     """
 
-    def run(self) -> None:
+    def run(self, maximum: bool = False) -> None:
         """Build the forest."""
-        self._start()
+        self._start(maximum)
         trees = DisjointSets(self.mst)
         while chosen := self._lightest_out_of(trees):
             for edge in chosen.values():
@@ -32,6 +32,6 @@ class BoruvkaMST(SpanningForest):
             ends = trees.find(edge.source), trees.find(edge.target)
             if ends[0] != ends[1]:
                 for tree in ends:
-                    if tree not in lightest or edge_key(edge) < edge_key(lightest[tree]):
+                    if tree not in lightest or self._key(edge) < self._key(lightest[tree]):
                         lightest[tree] = edge
         return lightest

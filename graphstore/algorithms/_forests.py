@@ -8,14 +8,13 @@ from graphstore.errors import UnsuitableGraphError
 from graphstore.graphs import Graph, ReadableGraph
 
 
-def edge_key(edge: Edge) -> tuple[Weight, tuple[int, object], tuple[int, object]]:
-    """Order edges by weight, smaller end, larger end. With no ties, the forest is unique."""
-    one, other = node_key(edge.source), node_key(edge.target)
-    return (edge.weight, one, other) if one < other else (edge.weight, other, one)
-
-
 class SpanningForest:
-    """After `run`, `mst` is a `Graph` of all nodes with a minimum spanning tree per component."""
+    """After `run`, `mst` is a `Graph` of all nodes with a spanning tree for each component.
+
+    The trees are the lightest ones, or with `run(maximum=True)` the heaviest.
+    """
+
+    maximum = False
 
     def __init__(self, graph: ReadableGraph) -> None:
         if graph.is_directed():
@@ -30,8 +29,14 @@ class SpanningForest:
         """The sum of the forest's weights."""
         return total([edge.weight for edge in self.mst.iteredges()])
 
-    def _start(self) -> None:
-        self.mst = Graph()
+    def _key(self, edge: Edge) -> tuple[Weight, tuple[int, object], tuple[int, object]]:
+        """Order edges by weight, smaller end, larger end. With no ties, the forest is unique."""
+        one, other = node_key(edge.source), node_key(edge.target)
+        weight = -edge.weight if self.maximum else edge.weight
+        return (weight, one, other) if one < other else (weight, other, one)
+
+    def _start(self, maximum: bool) -> None:
+        self.mst, self.maximum = Graph(), maximum
         for node in self.graph.iternodes():
             self.mst.add_node(node)
 

@@ -1,6 +1,6 @@
 """Kruskal's algorithm."""
 
-from graphstore.algorithms._forests import DisjointSets, SpanningForest, edge_key
+from graphstore.algorithms._forests import DisjointSets, SpanningForest
 
 
 class KruskalMST(SpanningForest):
@@ -18,10 +18,10 @@ class KruskalMST(SpanningForest):
     ([Edge('a', 'b'), Edge('b', 'c', 2)], 3)
     """
 
-    def run(self) -> None:
+    def run(self, maximum: bool = False) -> None:
         """Build the forest."""
-        self._start()
+        self._start(maximum)
         trees = DisjointSets(self.mst)
-        for edge in sorted(self.graph.iteredges(), key=edge_key):
+        for edge in sorted(self.graph.iteredges(), key=self._key):
             if trees.union(edge.source, edge.target):
                 self.mst.add_edge(edge)

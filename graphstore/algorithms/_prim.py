@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 
 from graphstore._common.values import Node, Weight, sorted_nodes
-from graphstore.algorithms._forests import SpanningForest, edge_key
+from graphstore.algorithms._forests import SpanningForest
 from graphstore.algorithms._paths import require_nodes
 from graphstore.algorithms._views import arcs_out_of
 from graphstore.edges import Edge
@@ -19,11 +19,11 @@ class _RootedForest(SpanningForest):
         self.parent: dict[Node, Node | None] = {}
         self.distance: dict[Node, Weight] = {}
 
-    def _roots(self, source: Node | None) -> Iterator[Node]:
+    def _roots(self, source: Node | None, maximum: bool) -> Iterator[Node]:
         """Start afresh, then plant and yield each node that the trees so far have not reached."""
         first = [] if source is None else [source]
         require_nodes(self.graph, *first)
-        self._start()
+        self._start(maximum)
         self.parent, self.distance = {}, {}
         for root in first + sorted_nodes(self.mst):
             if root not in self.parent:
@@ -40,7 +40,7 @@ class _RootedForest(SpanningForest):
             edge
             for edge in self.graph.iteroutedges(node)
             if edge.target not in self.parent
-            and (edge.target not in best or edge_key(edge) < edge_key(best[edge.target]))
+            and (edge.target not in best or self._key(edge) < self._key(best[edge.target]))
         ]
 
 
@@ -56,10 +56,10 @@ class PrimMST(_RootedForest):
     {2: None, 1: 2, 0: 1}
     """
 
-    def run(self, source: Node | None = None) -> None:
+    def run(self, source: Node | None = None, maximum: bool = False) -> None:
         """Grow a tree from `source`, if given, and then one in each other component."""
-        for root in self._roots(source):
-            heap = sorted((edge_key(edge), edge) for edge in self.graph.iteroutedges(root))
+        for root in self._roots(source, maximum):
+            heap = sorted((self._key(edge), edge) for edge in self.graph.iteroutedges(root))
             best = {edge.target: edge for _, edge in heap}
             while heap:
                 _, lightest = heappop(heap)
@@ -67,7 +67,7 @@ class PrimMST(_RootedForest):
                     self._attach(lightest)
                     for edge in self._better_edges(lightest.target, best):
                         best[edge.target] = edge
-                        heappush(heap, (edge_key(edge), edge))
+                        heappush(heap, (self._key(edge), edge))
 
 
 class PrimMatrixMST(_RootedForest):
@@ -82,12 +82,12 @@ class PrimMatrixMST(_RootedForest):
     3
     """
 
-    def run(self, source: Node | None = None) -> None:
+    def run(self, source: Node | None = None, maximum: bool = False) -> None:
         """Grow a tree from `source`, if given, and then one in each other component."""
-        for root in self._roots(source):
+        for root in self._roots(source, maximum):
             best = {edge.target: edge for edge in self._better_edges(root, {})}
             while best:
-                lightest = min(best.values(), key=edge_key)
+                lightest = min(best.values(), key=self._key)
                 del best[lightest.target]
                 self._attach(lightest)
                 best |= {edge.target: edge for edge in self._better_edges(lightest.target, best)}
@@ -103,8 +103,8 @@ class PrimTrivialMST(_RootedForest):
     3
     """
 
-    def run(self, source: Node | None = None) -> None:
+    def run(self, source: Node | None = None, maximum: bool = False) -> None:
         """Grow a tree from `source`, if given, and then one in each other component."""
-        for _root in self._roots(source):
-            while edge := min(arcs_out_of(self.graph, self.parent), key=edge_key, default=None):
+        for _root in self._roots(source, maximum):
+            while edge := min(arcs_out_of(self.graph, self.parent), key=self._key, default=None):
                 self._attach(edge)

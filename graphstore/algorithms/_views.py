@@ -6,6 +6,8 @@ from graphstore._common.values import EdgeLike, Node, Weight, edge_fields, prece
 from graphstore.edges import Edge
 from graphstore.graphs import ReadableGraph
 
+_Merge = Callable[[Weight, Weight], Weight]
+
 
 def arcs(graph: ReadableGraph) -> Iterator[Edge]:
     """Every edge, and an undirected one in both directions."""
@@ -26,9 +28,18 @@ def neighbours(graph: ReadableGraph, node: Node) -> list[Node]:
     return sorted_nodes(edge.target for edge in graph.iteroutedges(node))
 
 
-def undirected(graph: ReadableGraph) -> ReadableGraph:
-    """The graph with direction ignored. Of two opposite edges, the lighter counts."""
-    return _Undirected(graph) if graph.is_directed() else graph
+def undirected(graph: ReadableGraph, merge: _Merge = min) -> ReadableGraph:
+    """The graph with direction ignored. Of two opposite edges, by default the lighter counts."""
+    return _Undirected(graph, merge) if graph.is_directed() else graph
+
+
+def neighbour_sets(graph: ReadableGraph) -> dict[Node, set[Node]]:
+    """Each node's neighbours, direction ignored."""
+    around: dict[Node, set[Node]] = {node: set() for node in graph.iternodes()}
+    for edge in graph.iteredges():
+        around[edge.source].add(edge.target)
+        around[edge.target].add(edge.source)
+    return around
 
 
 class _GraphView(ReadableGraph):
@@ -52,6 +63,10 @@ class _GraphView(ReadableGraph):
 
 
 class _Undirected(_GraphView):
+    def __init__(self, graph: ReadableGraph, merge: _Merge) -> None:
+        super().__init__(graph)
+        self._merge = merge
+
     def is_directed(self) -> bool:
         return False
 
@@ -60,15 +75,15 @@ class _Undirected(_GraphView):
             yield from (edge for edge in self.iteroutedges(node) if precedes(node, edge.target))
 
     def iteroutedges(self, source: Node) -> Iterator[Edge]:
-        return (Edge(source, other, weight) for other, weight in self._lightest(source).items())
+        return (Edge(source, other, weight) for other, weight in self._merged(source).items())
 
     def iterinedges(self, source: Node) -> Iterator[Edge]:
         return (~edge for edge in self.iteroutedges(source))
 
-    def _lightest(self, node: Node) -> dict[Node, Weight]:
+    def _merged(self, node: Node) -> dict[Node, Weight]:
         weights = {edge.target: edge.weight for edge in self.graph.iteroutedges(node)}
         for edge in self.graph.iterinedges(node):
-            weights[edge.source] = min(edge.weight, weights.get(edge.source, edge.weight))
+            weights[edge.source] = self._merge(edge.weight, weights.get(edge.source, edge.weight))
         return weights
 
 
@@ -93,3 +108,23 @@ class Reweighted(_GraphView):
 
     def _reweighted(self, edge: Edge) -> Edge:
         return Edge(edge.source, edge.target, self._weight_of(edge))
+
+
+class Filtered(_GraphView):
+    """The graph's arcs for which `is_open(edge)` holds, as a directed graph."""
+
+    def __init__(self, graph: ReadableGraph, is_open: Callable[[Edge], bool]) -> None:
+        super().__init__(graph)
+        self._is_open = is_open
+
+    def is_directed(self) -> bool:
+        return True
+
+    def iteredges(self) -> Iterator[Edge]:
+        return filter(self._is_open, arcs(self.graph))
+
+    def iteroutedges(self, source: Node) -> Iterator[Edge]:
+        return filter(self._is_open, self.graph.iteroutedges(source))
+
+    def iterinedges(self, source: Node) -> Iterator[Edge]:
+        return filter(self._is_open, self.graph.iterinedges(source))

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from graphstore import __version__, has_kernels
-from graphstore.cli import exporting, loading, reading, routing, running, upkeep, views
+from graphstore.cli import exporting, loading, reading, routing, running, stats, upkeep, views
 from graphstore.cli.session import reported
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -21,6 +21,7 @@ for _command in (
     views.view,
     loading.remove,
     reading.graphs,
+    stats.stats,
     reading.views,
     reading.results,
     running.algorithms,

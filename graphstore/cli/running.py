@@ -38,6 +38,25 @@ def run(
     cutoff: Annotated[
         _Text, option("--cutoff", "D", "Leave out what is farther than this.")
     ] = None,
+    maximum: Annotated[bool | None, flag("--maximum", "mst: the heaviest forest.")] = None,
+    k: Annotated[int | None, option("--k", "N", "k-paths: how many; 3 if left out.")] = None,
+    capacity: Annotated[
+        _Text, option("--capacity", "EXPR", "min-cost-flow: each row's limit.")
+    ] = None,
+    direction: Annotated[_Text, option("--direction", "WAY", "degree: in, out or both.")] = None,
+    damping: Annotated[
+        float | None, option("--damping", "D", "pagerank: 0.85 if left out.")
+    ] = None,
+    iterations: Annotated[
+        int | None, option("--iterations", "N", "pagerank: exactly so many.")
+    ] = None,
+    samples: Annotated[
+        int | None, option("--samples", "N", "betweenness: from so many sources.")
+    ] = None,
+    resolution: Annotated[
+        float | None, option("--resolution", "R", "communities: more gives smaller ones.")
+    ] = None,
+    seed: Annotated[int | None, option("--seed", "N", "For communities and --samples.")] = None,
     name: Annotated[_Text, option("--name", "RESULT", "The result's name.")] = None,
     replace: Annotated[bool, flag("--replace", "Overwrite a result of that name.")] = False,
     engine: Annotated[str, option("--engine", "ENGINE", "auto, reference or compiled.")] = "auto",
@@ -153,6 +172,9 @@ def refresh(
     with opened(db, timeout) as store:
         stale = [r for r in (map(store.result, names) if names else store.results()) if r.stale]
         for result in stale:
+            if result.engine == "external" and not names:
+                tell("Note", f"result {result.name!r} holds saved values, and stays stale")
+                continue
             try:
                 with progress_bar() as progress:
                     renewed = store.refresh(result.name, progress=progress)

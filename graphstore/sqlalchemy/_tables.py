@@ -61,7 +61,7 @@ def _literal(value: object, dialect: Any) -> str:
 _TYPES: dict[str, TypeEngine[Any]] = {
     **dict.fromkeys(("node", "source", "target", "parent", "key"), _Name()),
     **dict.fromkeys(("weight", "distance", "value"), _Number()),
-    **dict.fromkeys(("nodes", "edges", "revision", "row_count", "line"), Integer()),
+    **dict.fromkeys(("nodes", "edges", "revision", "row_count", "line", "path", "step"), Integer()),
     **dict.fromkeys(("directed", "stale"), Boolean()),
     **dict.fromkeys(("data", "parameters", "definition"), JSON(none_as_null=True)),
     "seconds": Float(),
@@ -98,6 +98,7 @@ gs_distances = _view("gs_distances", "result source target", "distance parent")
 gs_tree_edges = _view("gs_tree_edges", "result source target", "weight")
 gs_node_values = _view("gs_node_values", "result node", "value", value=_Name())
 gs_edge_values = _view("gs_edge_values", "result source target", "value")
+gs_paths = _view("gs_paths", "result path step", "source target key weight distance")
 gs_load_notes = _view("gs_load_notes", "graph file line", "reason source target weight")
 
 

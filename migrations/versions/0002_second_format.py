@@ -100,6 +100,23 @@ CREATE TABLE _gs_displaced (
   PRIMARY KEY (id)
 );
 
+CREATE TABLE _gs_paths (
+  result_id INTEGER NOT NULL,
+  path INTEGER NOT NULL,
+  step INTEGER NOT NULL,
+  source NOT NULL,
+  target NOT NULL,
+  key,
+  weight NOT NULL,
+  distance NOT NULL,
+  PRIMARY KEY (result_id, path, step)
+) WITHOUT ROWID;
+
+CREATE VIEW gs_paths AS
+SELECT r.name AS result, p.path AS path, p.step AS step, p.source AS source, p.target AS target,
+  p.key AS key, p.weight AS weight, p.distance AS distance
+FROM _gs_results r JOIN _gs_paths p ON p.result_id = r.id;
+
 DROP VIEW gs_load_notes;
 
 CREATE VIEW gs_load_notes AS

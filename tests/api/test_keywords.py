@@ -17,7 +17,9 @@ from graphstore.cli.wording import for_the_shell
 from graphstore.errors import UnknownOptionError
 
 PACKAGE = Path(graphstore.__file__).parent
-METHODS = [method for name, method in vars(GraphStore).items() if callable(method)]
+METHODS = [
+    m for kind in (GraphStore, graphstore.Router) for m in vars(kind).values() if callable(m)
+]
 COMMANDS = typer.main.get_command(app).commands
 FLAGS = {
     name: {flag for p in command.params for flag in (*p.opts, *p.secondary_opts)}

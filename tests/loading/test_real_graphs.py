@@ -3,10 +3,11 @@
 import json
 import os
 import sqlite3
+from functools import partial
 from pathlib import Path
 
 import pytest
-from support import raw
+from support import ENGINES, raw
 
 from graphstore import GraphStore
 
@@ -113,3 +114,36 @@ def test_netgen_keeps_its_supplies(store, data):
         0,
         True,
     )
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_pgroutings_paths_flows_and_weak_points(store, data, engine):
+    graph = store.load("g", data / "pgrouting/edges.csv", key_col="id", keep_all=True)
+    run = partial(store.run, graph, engine=engine)
+    paths = list(run("k-paths", source=6, target=17, k=3).rows())
+    assert [row.distance for row in paths if row.target == 17] == [4, 4, 4]
+    assert {row.key for row in paths if row.step == 1} == {4}
+    assert run("min-cost-flow", source=11, target=12).value == 430
+    plain = graph.view(undirected=True)
+    bridges = {row.key for ends in run("bridges").rows() for row in plain.edge_rows(*ends[:2])}
+    assert bridges == {1, 6, 7, 14, 17, 18}
+    assert [row.node for row in run("articulation-points").rows()] == [3, 6, 7, 8]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_netgens_least_cost(store, data, engine):
+    store.load("g", data / "dimacs/netgen-2.min", keep_all=True)
+    result = store.run("g", "min-cost-flow", engine=engine)
+    assert result.value == 6_749_969_302
+    result.verify()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", ["directed", "undirected"])
+def test_ldbcs_ranks_and_clustering(store, data, name, engine):
+    stem = data / f"ldbc/example-{name}"
+    store.load("g", f"{stem}.e", nodes=f"{stem}.v", directed=name == "directed", unweighted=True)
+    for ending, run, options in (("PR", "pagerank", {"iterations": 2}), ("LCC", "clustering", {})):
+        published = [line.split() for line in Path(f"{stem}-{ending}").read_text().splitlines()]
+        found = dict(map(tuple, store.run("g", run, engine=engine, **options).rows()))
+        assert found == pytest.approx({int(node): float(value) for node, value in published})

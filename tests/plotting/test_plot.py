@@ -20,8 +20,13 @@ def texts(file="p.svg"):
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_each_kind_of_result(store, name):
-    store.generate("g", "path" if name == "toposort" else "grid", 9, directed=True)
-    result = store.run("g", name, **{o.name: ARGUMENTS[o.name] for o in PROBLEMS[name].needs})
+    store.generate(
+        "g", "path" if name in ("toposort", "longest-path") else "grid", 9, directed=True
+    )
+    options = {option.name: ARGUMENTS[option.name] for option in PROBLEMS[name].needs}
+    if name == "min-cost-flow":
+        options = {"source": 0, "target": 8, "capacity": 1}
+    result = store.run("g", name, **options)
     is_table = name in ("apsp", "pairs", "closure")
     if is_table:
         with pytest.raises(UsageError, match="histogram=True"):

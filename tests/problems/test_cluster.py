@@ -62,6 +62,8 @@ def test_a_cluster_gives_the_local_table_though_a_worker_is_killed(disk, cli):
         assert parquet.read_table("out") == local
         pairs = disk.run("g", "pairs", pairs=[(i, 399 - i) for i in range(50)], client=client)
         pairs.verify()
+        here = disk.run("g", "betweenness", name="here").to_arrow()
+        assert disk.run("g", "betweenness", client=client).to_arrow() == here
 
         disk.load("bad", [(1, 2, -2), (2, 1, 1)])
         with pytest.raises(NegativeCycleError):

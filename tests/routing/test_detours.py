@@ -213,3 +213,12 @@ def test_what_a_router_refuses(store):
         router.route("a", "c", avoid=["z"])
     with pytest.raises(UsageError, match="k="):
         router.routes("a", "c", 0)
+
+
+@needs_kernels
+def test_a_graph_that_is_replaced_by_a_similar_one_keeps_its_index(disk, notes):
+    disk.load("g", [(n, n + 1, 2) for n in range(50)])
+    disk.index("g")
+    disk.load("g", [(n, n + 1, 2 + (n == 7)) for n in range(1, 52)], replace=True, directed=False)
+    router = disk.router("g")
+    assert (router.distance(52, 1), router.indexed, disk.check(), notes.text) == (103, True, [], "")

@@ -39,6 +39,8 @@ def table_of(given: Any, options: ReadOptions) -> InputTable:
     of_nodes = options.node_table
     if _is_a(given, "networkx", "Graph"):
         return _from_nodes(given.nodes) if of_nodes else _from_networkx(given)
+    if _is_a(given, "igraph", "Graph"):
+        return _from_igraph(given)
     if _is_a(given, "geopandas", "GeoSeries"):
         given = sys.modules["geopandas"].GeoDataFrame(geometry=given)
     if _is_a(given, "geopandas", "GeoDataFrame") and given.active_geometry_name is not None:
@@ -84,6 +86,24 @@ def _from_networkx(graph: Any) -> InputTable:
     document.nodes = [(node, inherited | data) for node, data in graph.nodes(data=True)]
     document.graph_data = {k: v for k, v in graph.graph.items() if k not in _NETWORKX_DEFAULTS}
     return document.table("networkx", graph.is_directed(), typed=True, unit="edge")
+
+
+def _from_igraph(graph: Any) -> InputTable:
+    """Vertices go by their `name` if each has its own, and else by their numbers."""
+
+    def attributes(items: Any) -> list[dict[str, Any]]:
+        names = items.attributes()
+        rows = zip(*(items[name] for name in names), strict=True) if names else [()] * len(items)
+        return [{n: v for n, v in zip(names, row, strict=True) if v is not None} for row in rows]
+
+    of_nodes = attributes(graph.vs)
+    is_named = len({repr(data["name"]) for data in of_nodes if "name" in data}) == len(of_nodes)
+    nodes = [data.pop("name") for data in of_nodes] if is_named else [*range(len(of_nodes))]
+    edges = zip(graph.get_edgelist(), attributes(graph.es), strict=True)
+    document = _document_of((nodes[u], nodes[v], data) for (u, v), data in edges)
+    document.nodes = list(zip(nodes, of_nodes, strict=True))
+    document.graph_data = {name: graph[name] for name in graph.attributes()}
+    return document.table("igraph", graph.is_directed(), typed=True, unit="edge")
 
 
 def _from_graph(graph: Any) -> InputTable:

@@ -9,8 +9,7 @@ from typing import Any
 
 from graphstore._common.messages import quoted, require
 from graphstore._common.threads import in_order
-from graphstore._kernels.arrays import Array, Distances
-from graphstore._kernels.tables import DistanceTable
+from graphstore._kernels.arrays import Array
 from graphstore.errors import ClusterError
 
 distributed: Any = require("distributed", "dask", "a run on a cluster")
@@ -22,19 +21,16 @@ _WAIT_FOR_NEW_WORKER = 30  # Seconds, once all have gone.
 class _TablePlugin(distributed.WorkerPlugin):  # type: ignore[misc]
     """Dask gives a plugin to each worker once, also to those that join later."""
 
-    def __init__(self, table: DistanceTable) -> None:
+    def __init__(self, table: Any) -> None:
         self.table = table
 
 
-def _solve(plugin: str, batch: Array) -> Distances:
-    rows: Distances = distributed.get_worker().plugins[plugin].table.rows(batch)
-    return rows
+def _solve(plugin: str, batch: Array) -> Any:
+    return distributed.get_worker().plugins[plugin].table.rows(batch)
 
 
-def on_cluster(
-    table: DistanceTable, batches: Iterable[Array], cluster: Any
-) -> Generator[Distances, None, None]:
-    """Each batch's rows in order. `cluster` is a client, or a scheduler's address."""
+def on_cluster(table: Any, batches: Iterable[Array], cluster: Any) -> Generator[Any, None, None]:
+    """What a `sharing.Work` gives for each batch. `cluster` is a client, or an address."""
     name = f"graphstore-{secrets.token_hex(8)}"
     try:
         with ExitStack() as stack:
@@ -58,13 +54,12 @@ def on_cluster(
         ) from error
 
 
-def _result(client: Any, future: Any) -> Distances:
+def _result(client: Any, future: Any) -> Any:
     """By default Dask lets a task wait for a worker for ever, so the waiting is bounded here."""
     patience = 1  # It doubles, since it also bounds the transfer of the rows.
     while True:
         with suppress(TimeoutError):
-            rows: Distances = future.result(timeout=patience)
-            return rows
+            return future.result(timeout=patience)
         if future.status == "error":  # The task's own error was a timeout.
             future.result()
         patience *= 2

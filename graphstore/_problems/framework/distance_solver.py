@@ -1,17 +1,16 @@
 """What the solvers of distance tables share. They all stream their rows, source by source."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from graphstore._common.threads import map_in_threads
 from graphstore._kernels.arrays import Array, Distances
 from graphstore._kernels.tables import DistanceTable, Selection
 from graphstore._problems.framework import limits
 from graphstore._problems.framework.options import CUTOFF
+from graphstore._problems.framework.sharing import shared_out
 from graphstore._problems.framework.solver import Solver
 from graphstore._routing.searches import ClassSearch, tree_in
 from graphstore._storage.results.result_writer import ResultRows
@@ -23,6 +22,8 @@ _BATCH_WORK = 2_000_000  # Nodes and edges that the searches of one batch may vi
 
 class DistanceSolver(Solver[Iterable[Distances]]):
     """Cuts `work` into batches, and has a searcher, compiled or textbook, solve each."""
+
+    suits_a_cluster = True
 
     def prepare(self, compiled: bool) -> None:
         if (self.job.request[CUTOFF] or 0) < 0 and not self.job.info.negative:
@@ -75,18 +76,7 @@ class DistanceSolver(Solver[Iterable[Distances]]):
             yield ResultRows(DISTANCES, batch)
 
     def solve(self, table: DistanceTable, workers: int) -> Iterator[Distances]:
-        execution, work = self.job.execution, self.work
+        work = self.work
         size = max(1, min(self.batch_size(), len(work) // (8 * workers)))
         batches = [work[start : start + size] for start in range(0, len(work), size)]
-        if execution.cluster is None:
-            _ = table.search  # Made now, so that several threads do not each make one.
-            solved = map_in_threads(table.rows, batches, workers if len(batches) > 1 else 1)
-        else:
-            from graphstore._problems.framework.cluster import on_cluster
-
-            solved = on_cluster(table, batches, execution.cluster)
-        with closing(solved):
-            for done, rows in enumerate(solved, 1):
-                yield rows
-                if len(batches) > 1:
-                    execution.progress("Searching", min(done * size, len(work)), len(work))
+        return shared_out(table, batches, self.job.execution, workers)

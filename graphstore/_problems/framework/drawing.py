@@ -1,6 +1,6 @@
 """What a problem may use to draw its results. `_plotting` does the work."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from graphstore._common.values import Node
@@ -47,6 +47,13 @@ class Histogram(NamedTuple):
     logarithmic: bool = False
 
 
+def draw_values(quantity: str) -> Callable[[Picture, StoredResult], None]:
+    """For a result with a number for each node."""
+    return lambda picture, result: picture.shades(
+        {r.node: r.value for r in result.rows()}, quantity
+    )
+
+
 def cannot_draw() -> UsageError:
     return UsageError("a table of pairs cannot be drawn on its graph; `histogram=True` charts it")
 
@@ -58,3 +65,11 @@ def draw_tree_of_paths(picture: Picture, result: StoredResult, quantity: str = "
     picture.edges(((row.parent, row.target) for row in tree), "tree of paths", GREY, 1.3)
     picture.shades({row.target: row.distance for row in tree}, quantity)
     picture.mark([source])
+
+
+def draw_flows(picture: Picture, result: StoredResult) -> None:
+    flows = list(result.rows())
+    most = max((row.value for row in flows), default=0)
+    widths = ((u, v, 0.2 + 0.8 * value / most) for u, v, value in flows)
+    picture.edges(widths, f"flow (widest: {most:,.6g})", width=5, arrows=True)
+    picture.mark(map(result.node_parameter, ("source", "target")))

@@ -74,6 +74,18 @@ class Evidence:
         self.require(np.isin(everyone, nodes), "{} has no row", everyone)
         return values[np.argsort(nodes)]
 
+    def require_node_values(
+        self, expected: Array, relative: float = 0, absolute: float = 0
+    ) -> None:
+        values = self.reals(self.node_values())
+        close = abs(values - expected) <= relative * abs(expected) + absolute
+        self.require(close, "the value of {} is wrong", np.arange(self.graph.n))
+
+    def reals(self, values: Array) -> Array:
+        """As floats, whatever the type of the weights."""
+        self.require({*map(type, values.tolist())} <= {int, float}, "a value is no number")
+        return values.astype(np.float64)
+
     def amounts(self, values: Array, floats: bool | None = None) -> Array:
         """Numbers in a type in which adding a few of them neither rounds nor overflows."""
         floats = self.floats if floats is None else floats

@@ -22,10 +22,14 @@ def refuse_slow(job: Job, algorithm: Algorithm, compiled: bool) -> None:
     steps = searches * algorithm.steps(job.info.nodes, job.info.edges)
     limit = MAX_STEPS * (_KERNEL_SPEEDUP if compiled else 1)
     if steps > limit:
-        raise TooLargeError(
-            f"{algorithm.name} costs {algorithm.cost}: about {steps:.1e} steps on this graph, "
-            f"where the limit is {limit:.0e}; `force=True` runs it anyway"
-        )
+        raise too_slow(algorithm, steps, limit)
+
+
+def too_slow(algorithm: Algorithm, steps: float, limit: float, remedy: str = "") -> TooLargeError:
+    return TooLargeError(
+        f"{algorithm.name} costs {algorithm.cost}: about {steps:.1e} steps on this graph, "
+        f"where the limit is {limit:.0e}; {remedy}`force=True` runs it anyway"
+    )
 
 
 def refuse_many_rows(job: Job, sources: Array, by_hops: bool = False) -> None:

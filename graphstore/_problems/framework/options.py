@@ -1,8 +1,10 @@
 """The keywords of `GraphStore.run` that bear on a result. A problem names those that it takes."""
 
 import math
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from graphstore._common.messages import quoted
@@ -48,3 +50,12 @@ PAIRS: Option[object] = Option("pairs", keywords="`pairs=` or `pairs_query=`")
 
 PAIRS_QUERY: Option[str] = Option("pairs_query")
 CUTOFF: Option[Weight] = Option("cutoff", _as_cutoff, "a number")
+
+
+def as_count(value: object, least: int = 1) -> int:
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
+        raise ValueError
+    return int(value)
+
+
+SEED: Option[int] = Option("seed", partial(as_count, least=0), "a whole number from 0", default=0)

@@ -14,6 +14,7 @@ from graphstore._kernels.structure import EdgeRows
 from graphstore._problems.framework.job import Job
 from graphstore._storage.results.result_writer import ResultRows
 from graphstore._storage.results.results import NODE_VALUES
+from graphstore.errors import UsageError
 from graphstore.graphs import Graph, ReadableGraph
 
 T = TypeVar("T")
@@ -50,6 +51,8 @@ class Solver(ABC, Generic[Answer]):
     once all the rows have been taken.
     """
 
+    suits_a_cluster = False
+
     def __init__(self, job: Job, algorithm: Algorithm) -> None:
         self.job, self.algorithm = job, algorithm
         self.ran = algorithm.name
@@ -83,6 +86,10 @@ class Solver(ABC, Generic[Answer]):
         """A quadratic class reads a small graph very often, so it gets a copy in memory."""
         return in_memory(self.job.graph) if self.algorithm.steps else self.job.graph
 
+    def attribute(self, instance: Any, name: str, kind: Any) -> Array:
+        """A class's dictionary by node, as an array."""
+        return np.array(self.in_node_order(getattr(instance, name)), kind)
+
     def in_node_order(self, values: Mapping[Node, T]) -> list[T]:
         """A value for each node, in the order of their numbers."""
         return [values[node] for node in self.job.nodes.names.tolist()]
@@ -97,11 +104,20 @@ class Solver(ABC, Generic[Answer]):
         """A row for each node. With `are_nodes`, each value is a node's number too."""
         return ResultRows(NODE_VALUES, (np.arange(len(values)), values), are_nodes)
 
-    def say_direction_is_ignored(self, problem: str) -> None:
+    def one_source(self) -> int | None:
+        """Its number, if the request has one."""
+        if (sources := self.job.numbers.sources) is not None and len(sources) > 1:
+            raise UsageError(f"{self.job.request.name} takes just one `source=`")
+        return None if sources is None else int(sources[0])
+
+    def named(self, *numbers: int | None) -> list[Node | None]:
+        return [None if number is None else self.job.nodes.node(number) for number in numbers]
+
+    def say_direction_is_ignored(self, problem: str, better: str = "lighter") -> None:
         if self.job.info.directed:
             logger.warning(
-                "%s is directed; %s ignores direction, and the lighter of two arcs counts",
-                *(self.job.reader.title, problem),
+                "%s is directed; %s ignores direction, and the %s of two arcs counts",
+                *(self.job.reader.title, problem, better),
             )
 
 

@@ -1,10 +1,11 @@
 """Searches for the certificates, in NumPy and plain Python: they share no code with a kernel."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
-from graphstore._kernels.arrays import Array, Csr, roots_of
+from graphstore._kernels.arrays import Array, ArrayGraph, Csr, roots_of
 
 
 def smallest_joined(n: int, tails: Array, heads: Array) -> Array:
@@ -46,6 +47,12 @@ class Walker:
 
     def unhindered(self) -> Array:
         """A mask of the nodes that are neither on a cycle nor behind one."""
+        free = np.zeros(self._n, bool)
+        free[self.in_order()] = True
+        return free
+
+    def in_order(self) -> list[int]:
+        """The unhindered nodes, each before all that it leads to."""
         degrees = np.bincount(np.asarray(self._targets), minlength=self._n)
         queue, waits_for = np.flatnonzero(degrees == 0).tolist(), degrees.tolist()
         for node in queue:
@@ -53,5 +60,15 @@ class Walker:
                 waits_for[target] -= 1
                 if not waits_for[target]:
                     queue.append(target)
-        free: Array = np.array(waits_for) == 0
-        return free
+        return list(queue)
+
+
+def neighbour_lists(graph: ArrayGraph) -> list[list[int]]:
+    """Each node's neighbours once, direction ignored."""
+    tails, heads = graph.edges.sources().astype(np.int64), graph.edges.targets.astype(np.int64)
+    pairs = np.unique(np.r_[tails << 32 | heads, heads << 32 | tails])
+    cuts, others = (
+        np.searchsorted(pairs >> 32, np.arange(graph.n + 1)),
+        (pairs & 0xFFFFFFFF).tolist(),
+    )
+    return [others[start:end] for start, end in pairwise(cuts.tolist())]

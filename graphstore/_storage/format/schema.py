@@ -226,6 +226,17 @@ _clustered(
     Column("parent", Untyped),
 )
 _clustered("_gs_node_values", _key("result_id"), _key("node", Untyped), _required("value", Untyped))
+_clustered(
+    "_gs_paths",
+    _key("result_id"),
+    _key("path"),
+    _key("step"),
+    _required("source", Untyped),
+    _required("target", Untyped),
+    Column("key", Untyped),
+    _required("weight", Untyped),
+    _required("distance", Untyped),
+)
 for _table, _value in (("_gs_tree_edges", "weight"), ("_gs_edge_values", "value")):
     _clustered(
         _table,
@@ -304,6 +315,10 @@ FROM _gs_results r JOIN _gs_node_values n ON n.result_id = r.id""",
     "gs_edge_values": """
 SELECT r.name AS result, e.source AS source, e.target AS target, e.value AS value
 FROM _gs_results r JOIN _gs_edge_values e ON e.result_id = r.id""",
+    "gs_paths": """
+SELECT r.name AS result, p.path AS path, p.step AS step, p.source AS source, p.target AS target,
+  p.key AS key, p.weight AS weight, p.distance AS distance
+FROM _gs_results r JOIN _gs_paths p ON p.result_id = r.id""",
     "gs_load_notes": """
 SELECT g.name AS graph, f.name AS file, n.line AS line, n.reason AS reason, n.source AS source,
   n.target AS target, n.weight AS weight

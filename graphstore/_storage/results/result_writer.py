@@ -15,7 +15,7 @@ from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.results import results
-from graphstore._storage.results.results import DISTANCES, NODE_VALUES, ResultInfo
+from graphstore._storage.results.results import DISTANCES, NODE_VALUES, PATHS, ResultInfo
 from graphstore._storage.snapshots.node_table import NodeTable
 
 
@@ -78,6 +78,11 @@ def write(
             for _, (numbers, values), are_nodes in group:
                 columns = [nodes.stored[numbers], nodes.stored[values] if are_nodes else values]
                 inserts.insert(db, "_gs_node_values", columns, f"{result_id}, {{0}}, {{1}}")
+        elif view == PATHS:
+            for _, (paths, steps, *ends, keys, weights, distances), _ in group:
+                columns = [paths, steps, *(nodes.stored[e] for e in ends), keys, weights, distances]
+                row = str(result_id) + ", {0}, {1}, {2}, {3}, {4}, {5}, {6}"
+                inserts.insert(db, "_gs_paths", columns, row)
         else:
             _write_edges(db, f"_{view}", result_id, nodes, group)
     return results.named(db, name)

@@ -18,12 +18,14 @@ DISTANCES = "gs_distances"
 TREE_EDGES = "gs_tree_edges"
 NODE_VALUES = "gs_node_values"
 EDGE_VALUES = "gs_edge_values"
+PATHS = "gs_paths"
 
 COLUMNS = {
     DISTANCES: ("source", "target", "distance", "parent"),
     TREE_EDGES: ("source", "target", "weight"),
     NODE_VALUES: ("node", "value"),
     EDGE_VALUES: ("source", "target", "value"),
+    PATHS: ("path", "step", "source", "target", "key", "weight", "distance"),
 }
 
 
@@ -156,7 +158,7 @@ def delete(db: Database, info: ResultInfo) -> None:
     owner = [info.id]
     sources = "SELECT id FROM _gs_sources WHERE result_id = ?"
     db.rows(f"DELETE FROM _gs_distances WHERE source_id IN ({sources})", owner)
-    for table in ("_gs_sources", "_gs_node_values"):
+    for table in ("_gs_sources", "_gs_node_values", "_gs_paths"):
         db.rows(f"DELETE FROM {table} WHERE result_id = ?", owner)
     for table in ("_gs_tree_edges", "_gs_edge_values"):
         if db.rows(f"SELECT 1 FROM {table} WHERE result_id = ? LIMIT 1", owner):
@@ -178,7 +180,7 @@ def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[tuple[SqlV
     def page(condition: str, *values: SqlValue) -> list[tuple[SqlValue, ...]]:
         return db.rows(f"{select} AND {condition} ORDER BY {keys} LIMIT {PAGE}", [info.id, *values])
 
-    first = COLUMNS[view][0]
+    first, second = COLUMNS[view][:2]
     rows: list[tuple[SqlValue, ...]] | None = None
     while rows is None or len(rows) >= PAGE:
         with db.reading():
@@ -187,7 +189,8 @@ def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[tuple[SqlV
                 rows = page(f"{first} >= ?", LOWEST)
             else:
                 last = rows[-1]
-                rows = [] if view == NODE_VALUES else page("source = ? AND target > ?", *last[:2])
+                onward = f"{first} = ? AND {second} > ?"
+                rows = [] if view == NODE_VALUES else page(onward, *last[:2])
                 if len(rows) < PAGE:
                     rows += page(f"{first} > ?", last[0])
         if rows:

@@ -71,11 +71,10 @@ def revision_of(db: Database, graph_id: int, kind: str) -> int | None:
     return revision
 
 
-def checksum_of(db: Database, graph_id: int, kind: str) -> int | None:
-    checksum: int | None = db.value(
-        f"SELECT checksum FROM _gs_caches {_OF_OWNER}", [graph_id, kind]
-    )
-    return checksum
+def heading_of(db: Database, graph_id: int, kind: str) -> Any:
+    """A cache's revision, facts and checksum as they are stored, or None."""
+    query = f"SELECT revision, facts, checksum FROM _gs_caches {_OF_OWNER}"
+    return next(iter(db.rows(query, [graph_id, kind])), None)
 
 
 class CacheWriter:
@@ -110,10 +109,9 @@ def read(db: Database, graph_id: int, kind: str) -> Cache | None:
     """The cache, if there is one. Raises `Damaged`. Call it within `db.reading()`."""
     owner = graph_id, kind
     try:
-        header = db.rows(f"SELECT revision, facts, checksum FROM _gs_caches {_OF_OWNER}", owner)
-        if not header:
+        if (heading := heading_of(db, *owner)) is None:
             return None
-        revision, facts, expected = header[0]
+        revision, facts, expected = heading
         arrays, checksum = _joined_chunks(db, owner)
         if _checksum(checksum, owner, revision, facts.encode()) != expected:
             raise Damaged

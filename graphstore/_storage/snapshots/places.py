@@ -1,6 +1,5 @@
 """Where a graph's nodes lie, from their attributes. The file keeps that as a cache, with a tree."""
 
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from graphstore._common.geography import DEGREES, EARTH_RADIUS, declared_system
-from graphstore._graphs.attributes import from_json
+from graphstore._graphs.attributes import all_from_json, from_json
 from graphstore._kernels.arrays import Array
 from graphstore._kernels.points import PointTree
 from graphstore._storage.connection.database import Database
@@ -178,7 +177,7 @@ def _stored(db: Database, info: GraphInfo) -> Places:
 
 def _located(rows: Sequence[Any], info: GraphInfo, last: int = len(PAIRS) - 1) -> Places:
     """From each node's stored form and data, by the first pair that any has, up to the `last`."""
-    attributes = json.loads(f"[{','.join(row[1] for row in rows)}]")
+    attributes = all_from_json(row[1] for row in rows)
     spellings = sorted(set().union(*attributes))
     for pair in range(last + 1):
         points = np.stack([_column(attributes, spellings, name) for name in PAIRS[pair]], axis=1)

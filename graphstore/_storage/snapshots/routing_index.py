@@ -54,16 +54,18 @@ def delete(reader: Reader) -> None:
 def identity(reader: Reader) -> tuple[object, ...] | None:
     """What tells the stored index from any other, or None if there is none."""
     kind = reader.cache_kind(KIND)
-    checksum = caches.checksum_of(reader.db, reader.found.id, kind)
-    return None if checksum is None else (reader.found.token, kind, checksum)
+    heading = caches.heading_of(reader.db, reader.found.id, kind)
+    return None if heading is None else (reader.found.token, kind, *heading)
 
 
 def read(reader: Reader, info: GraphInfo) -> StoredIndex | None:
     """Raises `caches.Damaged`. Call it within `db.reading()`, with the info of the snapshot."""
-    cache = caches.read(reader.db, info.id, reader.cache_kind(KIND))
-    nodes = cache.nodes(reader.title) if cache and "names" in cache.facts else None
-    if cache is None or (nodes is None and cache.revision != info.revision):
+    owner = reader.db, info.id, reader.cache_kind(KIND)
+    revision, facts, _ = caches.heading_of(*owner) or (None, "", None)
+    cache = caches.read(*owner) if revision == info.revision or '"names"' in str(facts) else None
+    if cache is None:
         return None
+    nodes = cache.nodes(reader.title) if "names" in cache.facts else None
 
     def arcs(side: str) -> Arcs:
         return Arcs.of(

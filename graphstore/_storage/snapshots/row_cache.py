@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphstore._common.values import Node
-from graphstore._graphs.attributes import Attributes
+from graphstore._graphs.attributes import Attributes, all_from_json
 from graphstore._kernels.arrays import Array, objects
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import encoded, storable
@@ -121,7 +121,9 @@ def from_rows(db: Database, info: GraphInfo, wanted: Collection[str]) -> RowTabl
         if found.min() < 0:
             raise rebuild.disagreement(db)
         ends = by_id[np.where(flipped, found[::-1], found)].astype(np.int32)
-        blocks.append(block := block_of(list(ends), np.array(places), keys, weights, _parsed(data)))
+        blocks.append(
+            block := block_of(list(ends), np.array(places), keys, weights, all_from_json(data))
+        )
         bulky |= _bulky_columns(block)
         for name in bulky.difference(wanted):
             block.columns.pop(name, None)
@@ -189,7 +191,7 @@ def _patched(graph: GraphReader, info: GraphInfo, table: RowTable, changes: list
     if fresh := fresh.union(_rows_at(graph.db, info, present)):
         sources, targets, keys, weights, data, places = zip(*fresh, strict=True)
         ends = [nodes.numbers(sources), nodes.numbers(targets)]
-        blocks.append(block_of(ends, np.array(places), keys, weights, _parsed(data)))
+        blocks.append(block_of(ends, np.array(places), keys, weights, all_from_json(data)))
     return table._replace(nodes=nodes, blocks=[block for block in blocks if len(block.places)])
 
 
@@ -203,10 +205,6 @@ def _pair_numbers(sources: Array, targets: Array, directed: bool) -> Array:
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     return np.asarray(sources.astype(np.int64) << 32 | targets)
-
-
-def _parsed(texts: Sequence[str | None]) -> list[Attributes | None]:
-    return list(json.loads(f"[{','.join(text or 'null' for text in texts)}]"))
 
 
 def _bulky_columns(block: RowBlock) -> set[str]:

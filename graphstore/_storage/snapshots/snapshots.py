@@ -21,6 +21,7 @@ from graphstore._storage.snapshots.cells import Cells
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore._storage.snapshots.row_cache import RowBlock, RowTable
 from graphstore._storage.views import named
+from graphstore._storage.views.definition import Definition
 from graphstore._storage.views.layers import STORED_WEIGHT
 from graphstore._storage.views.reader import ViewReader
 from graphstore.edges import Edge
@@ -178,8 +179,21 @@ def _write(reader: Reader, info: GraphInfo, nodes: NodeTable, edges: Csr) -> Non
     writer.finish(info)
 
 
+def row_columns(snapshot: Snapshot, weights: list[str | None]) -> list[Array]:
+    """The sources and the targets of its edge rows, and then a column for each expression.
+
+    None stands for the rows' own weights. Call it within the snapshot's `db.reading()`.
+    """
+    views = [named.seen_through(snapshot.reader, Definition(weight)) for weight in weights]
+    table, unsaved = _rows_under(views, trust_caches=True)
+    snapshot.unsaved += unsaved
+    numbers = np.cumsum(view_arrays.shown_nodes(views[0], table.nodes), dtype=np.int32) - 1
+    found = [view_arrays.ViewBuilder(view, table).rows() for view in views]
+    return [*(numbers[ends] for ends in found[0][:2]), *(rebuild.for_kernels(f[3]) for f in found)]
+
+
 def _of_view(view: ViewReader, trust_caches: bool) -> Snapshot:
-    info, (table, unsaved) = view.info(), _rows_under(view, trust_caches)
+    info, (table, unsaved) = view.info(), _rows_under([view], trust_caches)
     made = view_arrays.ViewBuilder(view, table).build(info)
     if made.unknown:
         logger.warning(
@@ -195,9 +209,11 @@ def _of_view(view: ViewReader, trust_caches: bool) -> Snapshot:
     return snapshot
 
 
-def _rows_under(view: ViewReader, trust_caches: bool) -> tuple[RowTable, list[Callable[[], None]]]:
-    """The graph's rows with the columns that the view reads, and what would store their cache."""
-    db, graph, info = view.db, view.graph, view.graph.info()
+def _rows_under(
+    views: list[ViewReader], trust_caches: bool
+) -> tuple[RowTable, list[Callable[[], None]]]:
+    """The graph's rows with the columns that these views read, and what would store their cache."""
+    db, graph, info = views[0].db, views[0].graph, views[0].graph.info()
     if info.floats in (0, info.edges) and not rows.are_kept(db, info):
         plain = read(graph) if trust_caches else from_rows(graph)
         edges = plain.arrays.edges
@@ -205,7 +221,7 @@ def _rows_under(view: ViewReader, trust_caches: bool) -> tuple[RowTable, list[Ca
         places = np.zeros(len(edges.targets), np.int64)
         block = RowBlock(edges.sources(), edges.targets, places, {STORED_WEIGHT: weights})
         return RowTable(plain.nodes, [block], set()), plain.unsaved
-    wanted = view_arrays.wanted_columns(view.layers())
+    wanted = view_arrays.wanted_columns([layer for view in views for layer in view.layers()])
     cached = row_cache.from_cache(graph, info, wanted) if trust_caches else None
     table = cached or row_cache.from_rows(db, info, wanted)
     return table, [partial(row_cache.write, db, info, table)] if table.unsaved else []

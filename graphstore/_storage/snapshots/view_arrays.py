@@ -53,8 +53,7 @@ class ViewBuilder:
 
     def build(self, info: GraphInfo) -> ViewArrays:
         """`info` is the view's. Raises what reading the same rows one by one would raise."""
-        parts = [self._through_layers(block) for block in self._table.blocks]
-        sources, targets, places, weights = _joined([part for part in parts if len(part[0])])
+        sources, targets, places, weights = self.rows()
         order_matters = info.merge_rule in ("first", "last") or weights.dtype == object
         ties = [places * 2 + (sources > targets)] if order_matters else []
         if not info.directed:
@@ -83,8 +82,12 @@ class ViewBuilder:
             )
         return ViewArrays(nodes, edges, floats, not starts.all(), self._unknown)
 
+    def rows(self) -> list[Array]:
+        """The sources, targets, places and weights of its rows, with the graph's node numbers."""
+        parts = [self._through_layers(block) for block in self._table.blocks]
+        return _joined([part for part in parts if len(part[0])])
+
     def _through_layers(self, block: RowBlock) -> list[Array]:
-        """The sources, targets, places and weights of the rows that remain."""
         wanted = wanted_columns(self._layers)
         columns = {name: cells for name, cells in block.columns.items() if name in wanted}
         block = block._replace(columns=columns | {"weight": columns[STORED_WEIGHT]})

@@ -35,6 +35,7 @@ _OWNERS = [
     ("_gs_tree_edges", "result_id", "_gs_results"),
     ("_gs_node_values", "result_id", "_gs_results"),
     ("_gs_edge_values", "result_id", "_gs_results"),
+    ("_gs_paths", "result_id", "_gs_results"),
 ]
 
 _TALLY = """

@@ -19,10 +19,10 @@ def clear(db: Database, info: GraphInfo, directed: bool) -> None:
     for table in ("_gs_edge_rows", "_gs_edge_data"):
         db.rows(f"DELETE FROM {table} WHERE source IN {_ITS_NODES}", owner)
     clear_load_notes(db, info)
-    for table in ("_gs_nodes", "_gs_attributes", "_gs_changes", "_gs_chunks"):
+    for table in ("_gs_nodes", "_gs_attributes", "_gs_changes"):
         db.rows(f"DELETE FROM {table} WHERE graph_id = ?", owner)
-    # A routing index's heading stays, so that routers can say that the index is outdated.
-    db.rows("DELETE FROM _gs_caches WHERE graph_id = ? AND kind NOT GLOB 'routing*'", owner)
+    for table in ("_gs_caches", "_gs_chunks"):  # A routing index may suit the next graph too.
+        db.rows(f"DELETE FROM {table} WHERE graph_id = ? AND kind NOT GLOB 'routing*'", owner)
     db.rows(
         """UPDATE _gs_graphs SET directed = ?, node_count = 0, edge_count = 0, negative_count = 0,
              float_count = 0, merged_by = NULL, rule = NULL, weight_name = NULL, data = NULL,
@@ -45,7 +45,7 @@ def drop(db: Database, info: GraphInfo) -> int:
         results.delete(db, result)
     following.stop(db, info)
     clear(db, info, info.directed)
-    for table in ("_gs_caches", "_gs_views"):
+    for table in ("_gs_caches", "_gs_chunks", "_gs_views"):
         db.rows(f"DELETE FROM {table} WHERE graph_id = ?", [info.id])
     db.rows("DELETE FROM _gs_graphs WHERE id = ?", [info.id])
     return len(stored)

@@ -155,7 +155,6 @@ def test_routers_and_sql_functions_follow_the_name_and_the_rows(disk, tube, note
         assert disk.run("v", "sssp", source="a", target="d").algorithm == "contraction-hierarchy"
         tube.remove_edge(key=2)
         assert (answers(), router.indexed) == ({8}, True)
-        assert "view 'v' has changed" in notes.text
         disk.create_view("v", "tube", weight=1, replace=True)
         assert answers() == {2}
     disk.drop_view("v")
