@@ -40,7 +40,8 @@ def strong_components_backwards(graph: ArrayGraph) -> Array:
     labels, in_order = kernels.compiled("traversal").strong_components(*graph.outward[:2])
     numbers = np.empty(graph.n, np.int32)
     numbers[in_order] = np.arange(len(in_order))
-    return numbers.take(labels)
+    backwards: Array = numbers.take(labels)
+    return backwards
 
 
 def topological_order(graph: ArrayGraph) -> Array:

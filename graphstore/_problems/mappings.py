@@ -30,7 +30,8 @@ class MappingSolver(Solver[ResultRows]):
             return ResultRows(NODE_VALUES, (np.sort(numbers), values[np.argsort(numbers)]))
         for key in (key for key in given if not (isinstance(key, tuple) and len(key) == 2)):
             raise InvalidTypeError(f"{quoted(key)} is no (source, target), as the other keys are")
-        return ResultRows(EDGE_VALUES, self.numbered_edges((*k, v) for k, v in given.items()))
+        edges: list[Any] = [(*ends, value) for ends, value in given.items()]
+        return ResultRows(EDGE_VALUES, self.numbered_edges(edges))
 
     def rows(self, answer: ResultRows) -> list[ResultRows]:
         return [answer]

@@ -37,7 +37,7 @@ def _jumps(job: Job) -> Array:
     """The chance of landing on each node."""
     sources, size = job.numbers.sources, len(job.nodes)
     jumps = np.ones(size) if sources is None else np.bincount(sources, minlength=size).clip(max=1)
-    return jumps / max(np.count_nonzero(jumps), 1)
+    return jumps / max(int(np.count_nonzero(jumps)), 1)
 
 
 class RankSolver(Solver[Array]):

@@ -91,11 +91,12 @@ class MinCostFlow:
         if source is None:
             self._excess.update(self._supplies())
         rows = [
-            (u, c, self._connect(u, v, c, *bounds), bounds[0]) for u, v, c, *bounds in self._rows()
+            (tail, cost, self._connect(tail, head, cost, lower, upper), lower)
+            for tail, head, cost, lower, upper in self._rows()
         ]
         if source is not None:  # A way back that pays more than any path costs draws all it can.
             require_nodes(self.graph, source, target)
-            reward = 1 + sum(abs(arc.cost) for _, _, arc, _ in rows)
+            reward = 1 + sum(max(cost, -cost) for _, cost, _, _ in rows)
             most = sum(lower + arc.room + arc.opposite.room for _, _, arc, lower in rows)
             self._connect(target, source, -reward, 0, most)
         for node in self._arcs:

@@ -22,7 +22,7 @@ def test_every_mst_algorithm_gives_the_same_lightest_forest(store, weights):
         judge = nx.MultiGraph()
         judge.add_edges_from(exact(graph).edges(data=True))
         forest = nx.minimum_spanning_tree(judge)
-        falls_back = ["kruskal"] * beyond_every_kernel(graph)
+        falls_back = ["kruskal", "boruvka"] * beyond_every_kernel(graph)
         results = [run() for run in runners(store, graph, "mst", falls_back=falls_back)]
         assert len({tuple(result.rows()) for result in results}) == 1
         assert results[0].row_count == forest.number_of_edges()

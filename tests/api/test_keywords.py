@@ -84,6 +84,6 @@ def test_messages_name_only_what_exists_and_the_library_names_no_flag():
         for mention, keyword in re.findall(r"(`([a-z_]+)=[^`]*`)", code):
             mentions += 1
             assert keyword in every_keyword, (file, mention)
-            in_the_shell = for_the_shell(mention).split()[0]
+            in_the_shell = for_the_shell(re.sub(r"\{.*\}", "1", mention)).split()[0]
             assert in_the_shell in every_flag, (file, mention)
     assert mentions > 60

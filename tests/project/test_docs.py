@@ -119,7 +119,7 @@ def test_the_problem_that_the_architecture_page_adds(store, monkeypatch):
     page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     module = {}
     exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", page)), module)
-    for known in (catalogue.PROBLEMS, catalogue._PROBLEM_OF):
+    for known in (catalogue.PROBLEMS, catalogue.KINDS, catalogue._PROBLEM_OF):
         monkeypatch.setitem(known, "fan-out", *module["PROBLEMS"])
     store.load("g", [(1, 2), (1, 3), (2, 3)])
     for engine in ("auto", "reference"):

@@ -91,7 +91,7 @@ def _from_networkx(graph: Any) -> InputTable:
 def _from_igraph(graph: Any) -> InputTable:
     """Vertices go by their `name` if each has its own, and else by their numbers."""
 
-    def attributes(items: Any) -> list[dict[str, Any]]:
+    def attributes(items: Any) -> list[dict[Any, Any]]:
         names = items.attributes()
         rows = zip(*(items[name] for name in names), strict=True) if names else [()] * len(items)
         return [{n: v for n, v in zip(names, row, strict=True) if v is not None} for row in rows]
