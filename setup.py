@@ -47,7 +47,7 @@ setup(
             f"graphstore._kernels.{source.stem}",
             [source.as_posix()],
             include_dirs=["graphstore/_kernels"],
-            depends=["graphstore/_kernels/portable.h"],
+            depends=[header.as_posix() for header in source.parent.glob("*.h")],
             extra_compile_args=flags,
             extra_link_args=flags if sanitize else [],
             optional=os.environ.get("GRAPHSTORE_REQUIRE_KERNELS") != "1",

@@ -42,3 +42,11 @@ def reverse(
                     lengths[fill[node + 1]] = weights[arc]
                     fill[node + 1] += 1
     return new_offsets[:n + 1], new_targets, new_weights
+
+
+def count_each(const int32_t[::1] nodes, int64_t[::1] counts):
+    """Add to each node's count how often it occurs. NumPy's `bincount` takes three passes."""
+    cdef int64_t i
+    with nogil:
+        for i in range(nodes.shape[0]):
+            counts[nodes[i]] += 1

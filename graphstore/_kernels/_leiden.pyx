@@ -102,9 +102,10 @@ cdef class Level:
                         waiting[other], queued = True, queued + 1
 
     def refined(self, const int32_t[::1] community, const int32_t[::1] order):
-        cdef int64_t i, arc, count
+        cdef int64_t i, j, arc, count, found
         cdef int32_t node, chosen
         cdef double most
+        cdef int64_t[::1] inside = np.empty(np.diff(self.offsets).max() + 1, np.int64)
         parts = np.arange(self.n, dtype=np.int32)
         cdef int32_t[::1] part = parts
         cdef uint8_t[::1] alone = np.ones(self.n, np.uint8)
@@ -112,12 +113,14 @@ cdef class Level:
             for i in range(self.n):
                 self.group[i].total = self.strength[i]
             for i in range(self.n):
-                node, count, most = order[i], 0, 0
+                node, count, most, found = order[i], 0, 0, 0
                 if not alone[node]:
                     continue
                 for arc in range(self.offsets[node], self.offsets[node + 1]):
-                    if community[self.targets[arc]] == community[node]:
-                        count = self.tie(part[self.targets[arc]], self.weights[arc], count)
+                    inside[found] = arc  # A branch here would be guessed wrong half the time.
+                    found += community[self.targets[arc]] == community[node]
+                for j in range(found):
+                    count = self.tie(part[self.targets[inside[j]]], self.weights[inside[j]], count)
                 chosen = self.best(count, node, node, &most)
                 if chosen != node:
                     part[node], alone[node], alone[chosen] = chosen, False, False

@@ -59,6 +59,14 @@ def offsets_of(degrees: Array) -> Array:
     return offsets
 
 
+def count_each(nodes: Array, counts: Array) -> None:
+    """Add to each node's count, a 64-bit integer, how often it occurs."""
+    if kernels.available():
+        kernels.compiled("layout").count_each(np.ascontiguousarray(nodes, np.int32), counts)
+    else:
+        counts += np.bincount(nodes, minlength=len(counts))
+
+
 def is_sound(offsets: Array, targets: Array, *parallel: Array) -> bool:
     """Whether a kernel could follow these rows without leaving its arrays."""
     return bool(

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore import _kernels as kernels
 from graphstore._common.threads import map_in_threads
-from graphstore._kernels.arrays import Array, ArrayGraph
+from graphstore._kernels.arrays import Array, ArrayGraph, count_each
 
 _EDGES_FOR_A_THREAD = 50_000
 
@@ -16,7 +16,7 @@ def degrees(graph: ArrayGraph, direction: str = "both") -> Array:
     if counted != "in":
         found += np.diff(graph.edges.offsets)
     if counted != "out":
-        found += np.bincount(graph.edges.targets, minlength=graph.n)
+        count_each(graph.edges.targets, found)
     return found
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphstore._formats.table import Column
-from graphstore._kernels.arrays import Array
+from graphstore._kernels.arrays import Array, count_each
 from graphstore._loading.numbering import NodeNumbering
 from graphstore._loading.weights import CommonWeightType
 from graphstore._storage.bulk.spool import Spool, Ticket
@@ -103,8 +103,8 @@ class StagingArea:
         ends = numbers[: 2 * len(waiting)]
         size = len(self.numbering)
         self.degrees = np.pad(self.degrees, (0, size - len(self.degrees)))
-        if ends:
-            self.degrees += np.bincount(np.concatenate(ends), minlength=size)
+        for end in ends:
+            count_each(end, self.degrees)
         for (*_, rest), sources, targets in zip(waiting, ends[::2], ends[1::2], strict=True):
             columns = {"sources": sources, "targets": targets, **rest}
             self._tickets.append((list(columns), self._spool.put(list(columns.values()))))

@@ -1,9 +1,15 @@
-"""Writing many rows fast: hundreds to a statement, and several integers to a bound value."""
+"""Arrays as the rows of a statement, whose columns are `column1`, `column2` and so on.
+
+Our extension of SQLite feeds them in directly. Without it, they are bound hundreds of rows to a
+statement, and several integers to a value.
+"""
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
+from graphstore import _kernels as kernels
+from graphstore._storage.connection import extension
 from graphstore._storage.connection.database import Database
 
 _ROWS_PER_STATEMENT = 500
@@ -12,10 +18,32 @@ _PACK_FROM = 5000  # Rows that pay for statements of their own.
 _WORD = 63
 
 
-def statements(
+def run(db: Database, template: str, columns: Sequence[Any]) -> list[Any]:
+    """Run a statement that has equally long arrays in place of {}, and return its rows.
+
+    It may be run on a part of them at a time.
+    """
+    if not len(columns[0]):
+        return []
+    if extension.is_on(db.connection):
+        with kernels.compiled("sqlite").Feed(columns):
+            return db.rows(template.format("_gs_feed"))
+    return [row for part in _statements(db, template, columns) for row in db.rows(*part)]
+
+
+def insert(db: Database, table: str, columns: Sequence[Any], row: str | None = None) -> None:
+    """`row`, such as "7, {0}, {1}", can add constants to the columns."""
+    reads = [f"column{number + 1}" for number in range(len(columns))]
+    if not extension.is_on(db.connection):
+        columns, reads = _packed(columns)
+    selected = row.format(*reads) if row else ", ".join(reads)
+    # OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
+    run(db, f"INSERT OR FAIL INTO {table} SELECT {selected} FROM {{}}", columns)
+
+
+def _statements(
     db: Database, template: str, columns: Sequence[Any]
 ) -> Iterator[tuple[str, list[Any]]]:
-    """Cut equally long arrays into statements: `template`, with VALUES rows in place of {}."""
     width, size = len(columns), len(columns[0])
     row = f"({','.join('?' * width)})"
     limit = db.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
@@ -23,7 +51,7 @@ def statements(
     done = 0
     # Few different lengths of statement, so that the driver's cache holds them all.
     for step in (full, min(full, 20), 1):
-        sql = template.format(",".join([row] * step))
+        sql = template.format(f"(VALUES {','.join([row] * step)})")
         while count := min((size - done) // step, _ROWS_AT_ONCE) * step:
             values: list[Any] = [None] * (count * width)
             for position, column in enumerate(columns):
@@ -31,35 +59,6 @@ def statements(
             for start in range(0, len(values), step * width):
                 yield sql, values[start : start + step * width]
             done += count
-
-
-def select(db: Database, template: str, columns: Sequence[Any]) -> Iterator[Any]:
-    """The rows of a query that has the arrays as its VALUES."""
-    for sql, values in statements(db, template, columns):
-        yield from db.rows(sql, values)
-
-
-class Insert(NamedTuple):
-    """Arrays as rows of a table. Any thread may prepare one while another is written."""
-
-    template: str
-    words: list[Any]
-
-    @classmethod
-    def of(cls, table: str, columns: Sequence[Any], row: str | None = None) -> "Insert":
-        """`row`, such as "7, {0}, {1}", can add constants to the columns."""
-        words, reads = _packed(columns)
-        selected = row.format(*reads) if row else ", ".join(reads)
-        # OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
-        return cls(f"INSERT OR FAIL INTO {table} SELECT {selected} FROM (VALUES {{}})", words)
-
-    def write(self, db: Database) -> None:
-        for sql, values in statements(db, self.template, self.words):
-            db.start(sql, values)
-
-
-def insert(db: Database, table: str, columns: Sequence[Any], row: str | None = None) -> None:
-    Insert.of(table, columns, row).write(db)
 
 
 def _packed(columns: Sequence[Any]) -> tuple[list[Any], list[str]]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from graphstore._common.messages import quoted_path
+from graphstore._storage.connection import extension
 from graphstore._storage.connection.failures import code_of, damaged, not_sqlite
 from graphstore.errors import FileAccessError, MissingFileError
 
@@ -70,8 +71,10 @@ def connect(path: Path | None, mode: str) -> sqlite3.Connection:
             raise not_sqlite(quoted_path(path))
         address = f"{path.as_uri()}?{mode}"
     # The short wait lets Ctrl-C through; `Database` tries again until its own timeout.
-    return sqlite3.connect(
-        address, timeout=0.05, isolation_level=None, check_same_thread=False, uri=True
+    return extension.connect(
+        lambda: extension.OwnConnection(
+            address, timeout=0.05, isolation_level=None, check_same_thread=False, uri=True
+        )
     )
 
 

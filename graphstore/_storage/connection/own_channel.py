@@ -95,9 +95,8 @@ class OwnChannel(Channel):
     @contextmanager
     def transaction(self, needs_store: bool, is_upkeep: bool) -> Iterator[None]:
         connection = (self._link or self._connect(create=True)).connection
-        if self._path is not None and files.size_of(self._path) == 0:
+        if is_new := self._path is not None and files.size_of(self._path) == 0:
             self.rows("PRAGMA page_size = 8192")
-            self.rows("PRAGMA journal_mode = WAL")
         try:
             self._writers += 1
             self.rows("BEGIN IMMEDIATE")
@@ -107,7 +106,10 @@ class OwnChannel(Channel):
             self._require_transaction(connection)
             if needs_store and statistics.forget(self.rows):
                 statistics.announce(self.rows)
-            self.rows("COMMIT")
+            if is_new:
+                self._commit_new_file()
+            else:
+                self.rows("COMMIT")
         except BaseException:
             with suppress(sqlite3.ProgrammingError):  # The store was closed meanwhile.
                 connection.rollback()
@@ -122,6 +124,16 @@ class OwnChannel(Channel):
             yield
         finally:
             self.timeout = timeout
+
+    def _commit_new_file(self) -> None:
+        """It gets its write-ahead log only now, or every page would have been written twice."""
+        self.rows("PRAGMA locking_mode = EXCLUSIVE")  # Nobody gets in between the two steps.
+        try:
+            self.rows("COMMIT")
+        finally:
+            self.rows("PRAGMA locking_mode = NORMAL")
+        with suppress(errors.GraphStoreError):  # The write has succeeded, whatever this does.
+            self.rows("PRAGMA journal_mode = WAL")
 
     def _connect(self, create: bool) -> links.Link:
         if self._closed:

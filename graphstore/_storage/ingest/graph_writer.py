@@ -44,9 +44,9 @@ class GraphWriter:
         """Give each node a row. `data`, by node number, is merged into what a node has."""
         db, names = self._db, self._nodes.stored
         if self._info.nodes:
-            query = f"""SELECT v.column1, n.id FROM (VALUES {{}}) v CROSS JOIN _gs_nodes n
+            query = f"""SELECT v.column1, n.id FROM {{}} v CROSS JOIN _gs_nodes n
                         ON n.graph_id = {self._info.id} AND n.name = v.column2"""
-            for number, row_id in inserts.select(db, query, [np.arange(len(names)), names]):
+            for number, row_id in inserts.run(db, query, [np.arange(len(names)), names]):
                 self._ids[number] = row_id
         new = np.flatnonzero(self._ids < 0)
         first = (db.value("SELECT max(id) FROM _gs_nodes") or 0) + 1
@@ -68,10 +68,10 @@ class GraphWriter:
 
     def stored_edges(self, sources: Array, targets: Array) -> EdgeArrays:
         """Those of the given distinct edges that the graph has already."""
-        query = """SELECT v.column1, e.weight FROM (VALUES {}) v
+        query = """SELECT v.column1, e.weight FROM {} v
                    CROSS JOIN _gs_edges e ON e.source = v.column2 AND e.target = v.column3"""
         columns = [np.arange(len(sources)), self._ids[sources], self._ids[targets]]
-        found = sorted(inserts.select(self._db, query, columns))
+        found = sorted(inserts.run(self._db, query, columns))
         at = np.array([row[0] for row in found], np.int64)
         return EdgeArrays(sources[at], targets[at], objects([row[1] for row in found]))
 
@@ -95,10 +95,8 @@ class GraphWriter:
                     self._write_by_target(by_target, written, progress)
             for sources, targets, weights in map(spool.get, updates):
                 columns = [ids[sources], ids[targets], weights]
-                for statement in inserts.statements(
-                    db, "REPLACE INTO _gs_edges VALUES {}", columns
-                ):
-                    db.start(*statement)
+                replace = "REPLACE INTO _gs_edges SELECT column1, column2, column3 FROM {}"
+                inserts.run(db, replace, columns)
 
     def add_notes(self, notes: LoadNotes) -> None:
         if self._file_ids is None:
@@ -154,34 +152,33 @@ class GraphWriter:
     ) -> int:
         """SQLite is the bottleneck, so other threads do all that they can for it."""
 
-        def prepare(edges: EdgeArrays) -> tuple[inserts.Insert, dict[int, list[Array]]]:
+        def prepare(edges: EdgeArrays) -> tuple[list[Array], dict[int, list[Array]]]:
             sources, targets, weights = edges
             parts = by_target.split([targets, sources, weights]) if by_target else {}
-            columns = [self._ids.take(sources), self._ids.take(targets), weights]
-            return inserts.Insert.of("_gs_edges", columns), parts
+            return [self._ids.take(sources), self._ids.take(targets), weights], parts
 
         done = 0
         with closing(map_in_background(prepare, batches)) as prepared:
-            for insert, parts in prepared:
-                insert.write(self._db)
+            for columns, parts in prepared:
+                inserts.insert(self._db, "_gs_edges", columns)
                 if by_target:
                     by_target.put(parts)
-                done += len(insert.words[0])
+                done += len(columns[0])
                 progress("Writing edges", done, max(done, expected))
         return done
 
     def _write_by_target(self, by_target: Buckets, total: int, progress: Progress) -> None:
-        def prepared() -> Iterator[inserts.Insert]:
+        def prepared() -> Iterator[list[Array]]:
             for targets, sources, weights in by_target:
                 order = stable_order(targets)
                 ends = [self._ids.take(end.take(order)) for end in (targets, sources)]
-                yield inserts.Insert.of(indexes.EDGES_BY_TARGET, [*ends, weights.take(order)])
+                yield [*ends, weights.take(order)]
 
         done = 0
         with closing(prefetched(prepared())) as ready:
-            for insert in ready:
-                insert.write(self._db)
-                done += len(insert.words[0])
+            for columns in ready:
+                inserts.insert(self._db, indexes.EDGES_BY_TARGET, columns)
+                done += len(columns[0])
                 progress("Indexing edges", done, total)
 
     def _tally(self, weights: Array, sign: int) -> None:

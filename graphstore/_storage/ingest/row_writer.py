@@ -29,11 +29,11 @@ class RowWriter:
 
     def stored(self, edges: EdgeArrays) -> tuple[RowArrays, Array]:
         """The rows of edges that the graph has, and a mask of those that it keeps as rows."""
-        query = f"""SELECT v.column1, {rows.COLUMNS}, r.place NOT NULL FROM (VALUES {{}}) v
+        query = f"""SELECT v.column1, {rows.COLUMNS}, r.place NOT NULL FROM {{}} v
                     CROSS JOIN _gs_edges e ON e.source = v.column2 AND e.target = v.column3
                     {rows.JOIN}"""
         asked = [np.arange(len(edges.sources)), self._ids[edges.sources], self._ids[edges.targets]]
-        found = sorted(inserts.select(self._db, query, asked), key=lambda row: row[:2])
+        found = sorted(inserts.run(self._db, query, asked), key=lambda row: row[:2])
         at, places, flipped, keys, weights, data, is_kept = zip(*found, strict=True)
         stored = RowArrays(
             *(edges.sources[list(at)], edges.targets[list(at)], objects(weights)),
