@@ -28,6 +28,11 @@ def all_from_json(texts: Iterable[str | None]) -> list[Attributes]:
     return list(json.loads(f"[{','.join(text or '{}' for text in texts)}]"))
 
 
+def overlaid(rows: Iterable[Attributes | None]) -> Attributes:
+    """Each name has the last value that it was given."""
+    return {name: value for row in rows for name, value in (row or {}).items()}
+
+
 def checked_changes(data: Mapping[str, object]) -> Attributes:
     """What a caller wants merged in, as the values that JSON gives back."""
     if not isinstance(data, Mapping) or not all(isinstance(name, str) for name in data):

@@ -170,8 +170,7 @@ cdef struct Cursor:
 cdef class Feed:
     """Within a `with` block, the rows of `_gs_feed`. A statement must end within the block.
 
-    A column is a NumPy array, or a pair of `offsets` and UTF-8 `data` where empty text is NULL.
-    Any thread may make a feed for another to use.
+    A column is a NumPy array, or an Arrow array of large strings, of which the empty are NULL.
     """
 
     cdef Rows rows
@@ -190,9 +189,10 @@ cdef class Feed:
             if len(column) != self.rows.size:
                 raise ValueError("the columns differ in length")
             if not isinstance(column, np.ndarray):
-                source.layout, values = TEXTS, np.ascontiguousarray(column.offsets, np.int64)
-                source.text = <const char*> address_of(column.data)
-                self.kept.append(column.data)
+                _, offsets, text = column.buffers()
+                source.layout, values = TEXTS, np.frombuffer(offsets, np.int64)[column.offset :]
+                source.text = <const char*> address_of(np.frombuffer(text or b"", np.uint8))
+                self.kept.append(text)
             elif column.dtype == object:
                 self.kept.append(column.tolist())
                 source.layout, values = CELLS, as_cells(self.kept[len(self.kept) - 1])

@@ -62,10 +62,10 @@ def _unsigned(column: Array) -> Array:
     return values.view(np.uint64)
 
 
-def runs(column: Array) -> Iterator[slice]:
-    """Each stretch of equal values."""
-    starts = np.flatnonzero(run_starts(column)).tolist()
-    return map(slice, starts, [*starts[1:], len(column)])
+def runs(*columns: Array) -> Iterator[slice]:
+    """Each stretch of equal rows."""
+    starts = np.flatnonzero(run_starts(*columns)).tolist()
+    return map(slice, starts, [*starts[1:], len(columns[0])])
 
 
 def run_starts(*columns: Array) -> Array:

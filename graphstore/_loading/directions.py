@@ -12,6 +12,7 @@ from graphstore._common.messages import quoted
 from graphstore._formats import arrow
 from graphstore._formats.table import Column, InputTable
 from graphstore._formats.text import vocabulary
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array
 from graphstore._loading.staging import BACKWARD, BOTH_WAYS, FORWARD
 from graphstore._loading.weights import WeightReader
@@ -42,9 +43,9 @@ class Marks(NamedTuple):
     def read(self, column: Column, title: str) -> tuple[Array, dict[int, str]]:
         """Each row's ways, and what is wrong with each bad row."""
         if isinstance(column, list) or column.type != pa.string() or column.null_count:
-            column = arrow.from_texts(map(_as_mark, arrow.as_list(column)))
+            column = buffers.from_texts(map(_as_mark, arrow.as_list(column)))
         coded = pc.dictionary_encode(column)
-        marks, codes = coded.dictionary.to_pylist(), arrow.to_numpy(coded.indices)
+        marks, codes = coded.dictionary.to_pylist(), buffers.to_numpy(coded.indices)
         ways = np.array([self.meanings.get(_as_mark(mark), 0) for mark in marks], np.int8)[codes]
         known = ", ".join(mark for mark in self.meanings if mark and "." not in mark)
         bad = {
@@ -92,9 +93,9 @@ def one_way_weights(reader: WeightReader, column: Column) -> tuple[Array, Array,
     elif column.null_count or column.type == pa.string():
         is_gap = pc.is_null(column, nan_is_null=True)
         if column.type == pa.string():
-            is_gap = pc.or_(is_gap, pc.is_in(column, arrow.from_texts(["", "NA", "NULL", "\\N"])))
-        is_there = ~arrow.to_numpy(is_gap)
+            is_gap = pc.or_(is_gap, pc.is_in(column, buffers.from_texts(["", "NA", "NULL", "\\N"])))
+        is_there = ~buffers.to_numpy(is_gap)
         if not is_there.all():
-            column = pc.if_else(is_gap, arrow.from_texts(["0"]).cast(column.type)[0], column)
+            column = pc.if_else(is_gap, buffers.from_texts(["0"]).cast(column.type)[0], column)
     weights, bad = reader.read(column)
     return weights, is_there & (weights >= 0), bad

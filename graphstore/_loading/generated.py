@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 
 from graphstore._common.messages import no_progress
-from graphstore._formats.arrow import from_numpy
 from graphstore._graphs.generated_edges import Generated
+from graphstore._kernels.buffers import from_numpy
 from graphstore._loading.load import load
 from graphstore._loading.options import LoadOptions
 from graphstore._storage.connection.database import Database

@@ -2,10 +2,12 @@
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from graphstore._common.messages import quoted
+from graphstore._graphs.attributes import Attributes, overlaid
 from graphstore._graphs.edge_rows import winner
 from graphstore._graphs.load_summary import LoadSummary
 from graphstore._kernels.arrays import Array
@@ -14,7 +16,7 @@ from graphstore._kernels.sorting import run_starts, stable_order
 from graphstore._loading.keys import Keys
 from graphstore._loading.policy import RowPolicy
 from graphstore._loading.staging import files_and_lines
-from graphstore._storage.bulk.spool import Buckets
+from graphstore._storage.bulk.spool import Buckets, joined
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.ingest.batches import (
     STORED,
@@ -24,6 +26,7 @@ from graphstore._storage.ingest.batches import (
     RowArrays,
 )
 from graphstore._storage.ingest.graph_writer import GraphWriter
+from graphstore._storage.ingest.row_writer import prepared
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.errors import LoadError, WeightOverflowError
 
@@ -47,7 +50,7 @@ class EdgeMerger:
             old = writer.stored_edges(*(end[starts] for end in columns[:2])) if info.edges else None
             old = old if old is not None and len(old.sources) else None
             if self.policy.has_rows:
-                rows = RowArrays(*columns)
+                rows = RowArrays._make(columns)
                 rows = rows._replace(places=rows.places + info.last_place)
                 yield self._with_rows(rows._replace(keys=self.keys.at(rows.keys)), old, writer)
                 continue
@@ -84,15 +87,15 @@ class EdgeMerger:
                 )
                 is_kept = is_kept[first]
             (*columns, were_kept), starts = _after([*stored, is_kept], [*rows, were_kept])
-            rows = RowArrays(*columns)
-        edges, notes = self._merged(list(rows), starts)
+            rows = RowArrays._make(columns)
+        edges, notes = self._merged(list(rows[:4]), starts)
         stay_apart = (were_kept[starts] | keeps_rows) & (rule == graph_rule)
         rows = _collapsed(rows, starts, edges.weights, ~stay_apart, rule)
         if not keeps_rows:  # A plain graph keeps no row that says no more than its edge.
-            says_more = rows.flipped | rows.data.astype(bool)
+            says_more = rows.flipped | rows.data.has_values()
             says_more[repeated(run_starts(*rows[:2]))] = True
             rows = rows.where(says_more)
-        return MergedBatch(edges, notes, old, rows)
+        return MergedBatch(edges, notes, old, prepared(rows))
 
     def _merged(self, columns: list[Array], starts: Array) -> tuple[EdgeArrays, LoadNotes | None]:
         sources, targets, weights, locations = columns[:4]
@@ -141,8 +144,8 @@ def _sorted(columns: list[Array]) -> tuple[list[Array], Array]:
     return columns, run_starts(columns[0], columns[1])
 
 
-def _after(stored: list[Array], new: list[Array]) -> tuple[list[Array], Array]:
-    return _sorted([np.concatenate(pair) for pair in zip(stored, new, strict=True)])
+def _after(stored: list[Any], new: list[Any]) -> tuple[list[Array], Array]:
+    return _sorted([joined(pair) for pair in zip(stored, new, strict=True)])
 
 
 def _collapsed(
@@ -151,17 +154,21 @@ def _collapsed(
     """Make each chosen edge its winning row, with its `merged` weight.
 
     A sum has no winner, so there each attribute has the last value that it was given. An input
-    that keeps no columns has None for its data: it says nothing, so the stored attributes stay.
+    that keeps no columns says nothing of them, so the stored attributes stay.
     """
     firsts = np.flatnonzero(starts)
     ends = np.append(firsts[1:], len(starts))
-    kept, weights, data = np.ones(len(starts), bool), rows.weights.copy(), rows.data.copy()
-    for edge in np.flatnonzero(chosen & (ends - firsts > 1)).tolist():
+    edges = np.flatnonzero(chosen & (ends - firsts > 1))
+    if not len(edges):
+        return rows
+    kept, weights, data = np.ones(len(starts), bool), rows.weights.copy(), rows.data.dicts()
+    changed: dict[int, Attributes | None] = {}
+    for edge in edges.tolist():
         first, end = firsts[edge], ends[edge]
         row = first + winner(weights[first:end].tolist(), rule)
         if rule == "sum":
-            data[row] = {k: v for values in data[first:end] for k, v in (values or {}).items()}
+            changed[row] = overlaid(data[first:end])
         elif data[row] is None:
-            data[row] = data[first]
+            changed[row] = data[first]
         kept[first:end], kept[row], weights[row] = False, True, merged[edge]
-    return rows._replace(weights=weights, data=data).where(kept)
+    return rows._replace(weights=weights, data=rows.data.replaced(changed)).where(kept)

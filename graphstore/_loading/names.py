@@ -10,6 +10,7 @@ from graphstore._common.messages import quoted
 from graphstore._common.values import INT64_MAX, INT64_MIN, MAX_NAME_LENGTH, Node, as_node
 from graphstore._formats import arrow
 from graphstore._formats.table import Column, InputTable
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array
 from graphstore._storage.format.names import is_plain_text
 from graphstore._storage.snapshots.node_table import name_array
@@ -40,7 +41,7 @@ def whole_number(text: str) -> int | float:
 
 def plain_integers(texts: pa.Array) -> pa.Array | None:
     """The texts as an int64 array if each is an integer as Python prints it; or else None."""
-    ends, data = arrow.raw_text(texts)
+    ends, data = buffers.raw_text(texts)
     lengths = np.diff(ends)
     if len(texts) and (lengths.min() == 0 or data[ends[0] : ends[-1]].max() > ord("9")):
         return None
@@ -57,15 +58,15 @@ def plain_integers(texts: pa.Array) -> pa.Array | None:
 def packed_names(nodes: list[Node]) -> Column:
     """Nodes of one plain type as an Arrow array. Others stay a list."""
     if nodes and set(map(type, nodes)) == {str} and is_plain_text("".join(nodes)):
-        return arrow.from_texts(nodes)
+        return buffers.from_texts(nodes)
     array = name_array(nodes)
-    return nodes if array.dtype == object else arrow.from_numpy(array)
+    return nodes if array.dtype == object else buffers.from_numpy(array)
 
 
 def names_at(column: Column, rows: Array) -> Column:
     if isinstance(column, list):
         return packed_names([column[row] for row in rows])
-    return column.take(arrow.from_numpy(rows))
+    return column.take(buffers.from_numpy(rows))
 
 
 class NameReader:
@@ -108,7 +109,7 @@ class NameReader:
             return None
         size = self._table.numbered
         if size is not None and column is not None and len(column):
-            values = arrow.to_numpy(column) if column.type == pa.int64() else np.zeros(1)
+            values = buffers.to_numpy(column) if column.type == pa.int64() else np.zeros(1)
             if values.min() < 1 or values.max() > size:
                 return None
         return column.cast(pa.string()) if column is not None and self._type == "text" else column
@@ -119,7 +120,7 @@ class NameReader:
             integers = plain_integers(column)
             if integers is not None or needs_integers:
                 return integers
-        lengths = arrow.to_numpy(pc.binary_length(column))
+        lengths = buffers.to_numpy(pc.binary_length(column))
         fine = lengths.min(initial=1) > 0 and lengths.max(initial=0) <= MAX_NAME_LENGTH
         return column if fine else None
 

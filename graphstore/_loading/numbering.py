@@ -12,6 +12,7 @@ from graphstore._common.messages import quoted
 from graphstore._common.values import Node, sorted_nodes
 from graphstore._formats import arrow
 from graphstore._formats.table import Column
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array, objects
 from graphstore._loading.names import WHOLE_FLOAT, WHOLE_FLOATS_NOTE, plain_integers, whole_number
 from graphstore._storage.snapshots.node_table import name_array
@@ -23,7 +24,7 @@ class NodeNumbering:
     """Names are held as integers while they can be, then as text, then as Python objects."""
 
     def __init__(self) -> None:
-        self._known: pa.Array = arrow.from_numpy(np.empty(0, np.int64))
+        self._known: pa.Array = buffers.from_numpy(np.empty(0, np.int64))
         self._lookup: Array | None = np.empty(0, np.int32)  # Each small integer's number, or -1.
         self._hash_table: Any = None  # The kernel's hash table.
         self._objects: dict[Node, int] | None = None
@@ -54,14 +55,14 @@ class NodeNumbering:
         if len(kinds) > 1:
             filled = [column.cast(pa.string()) for column in filled]
         chunks = pc.dictionary_encode(pa.chunked_array(filled)).chunks
-        numbers = np.concatenate([arrow.to_numpy(chunk.indices) for chunk in chunks])
+        numbers = np.concatenate([buffers.to_numpy(chunk.indices) for chunk in chunks])
         starts = np.cumsum([len(column) for column in (self._known, *columns)])
         self._known = chunks[-1].dictionary
         return np.split(numbers, starts)[1:-1]
 
     def _by_lookup(self, columns: Sequence[Column]) -> list[Array] | None:
         """Names that count up from about 0 need no hashing."""
-        values = [arrow.to_numpy(c) if len(c) else np.empty(0, np.int64) for c in columns]
+        values = [buffers.to_numpy(c) if len(c) else np.empty(0, np.int64) for c in columns]
         low, high = min(v.min(initial=0) for v in values), max(v.max(initial=0) for v in values)
         room = 4 * (len(self._known) + sum(map(len, values)))
         if self._lookup is None or low < 0 or high > room:
@@ -73,7 +74,7 @@ class NodeNumbering:
             seen[names] = True
         new = np.flatnonzero(seen & (table < 0))
         table[new] = np.arange(len(self._known), len(self._known) + len(new))
-        self._known = arrow.from_numpy(np.append(arrow.to_numpy(self._known), new))
+        self._known = buffers.from_numpy(np.append(buffers.to_numpy(self._known), new))
         return [table.take(names) for names in values]
 
     def _by_kernel(self, columns: Sequence[pa.Array]) -> list[Array]:
@@ -86,14 +87,14 @@ class NodeNumbering:
             texts = column.cast(pa.string()) if len(column) else known[0][:0]
             found, new = self._number_texts(texts)
             numbers.append(found)
-            known.append(texts.take(arrow.from_numpy(new)))
+            known.append(texts.take(buffers.from_numpy(new)))
         self._known = pa.concat_arrays(known)
         return numbers
 
     def _number_texts(self, texts: pa.Array) -> Sequence[Array]:
         """Each text's number, and the rows of those that were new."""
         empty = [np.empty(0, np.int32)] * 2
-        return self._hash_table.numbers(*arrow.raw_text(texts)) if len(texts) else empty
+        return self._hash_table.numbers(*buffers.raw_text(texts)) if len(texts) else empty
 
     def finish(self, may_retype: bool, note: Callable[[str], None]) -> tuple[Array, Array]:
         """The distinct nodes in order, and for each number by arrival its place among them."""
@@ -103,11 +104,11 @@ class NodeNumbering:
         if known.type == pa.string() and may_retype and not self.typed:
             known = _retyped(known, note)
         if known.type == pa.int64():
-            names, places = np.unique(arrow.to_numpy(known), return_inverse=True)
+            names, places = np.unique(buffers.to_numpy(known), return_inverse=True)
             return names, places.astype(np.int32)
         order = pc.sort_indices(known)
         places = np.empty(len(known), np.int32)
-        places[arrow.to_numpy(order)] = np.arange(len(known))
+        places[buffers.to_numpy(order)] = np.arange(len(known))
         return objects(known.take(order).to_pylist()), places
 
 
@@ -121,16 +122,16 @@ def _retyped(texts: pa.Array, note: Callable[[str], None]) -> pa.Array:
     """The names as integers, if all are; and a note if only a few keep them from it."""
     if (integers := plain_integers(texts)) is not None:
         return integers
-    ends, data = arrow.raw_text(texts)
+    ends, data = buffers.raw_text(texts)
     if np.count_nonzero(data.take(ends[:-1], mode="clip") > ord("9")) > len(texts) / 2:
         return texts  # Most start with a letter.
-    numeric = arrow.to_numpy(pc.match_substring_regex(texts, f"^(?:{_PLAIN}|{WHOLE_FLOAT})$"))
+    numeric = buffers.to_numpy(pc.match_substring_regex(texts, f"^(?:{_PLAIN}|{WHOLE_FLOAT})$"))
     if numeric.all():
-        short = arrow.to_numpy(pc.binary_length(texts)).max() < 100
+        short = buffers.to_numpy(pc.binary_length(texts)).max() < 100
         numbers = name_array([whole_number(text) for text in texts.to_pylist()]) if short else None
         if numbers is not None and numbers.dtype != object:
             note(WHOLE_FLOATS_NOTE)
-            return arrow.from_numpy(numbers)
+            return buffers.from_numpy(numbers)
         note("all node names are text, because some do not fit 64-bit integers")
     elif numeric.mean() >= 0.5:
         odd = texts[int(numeric.argmin())].as_py()

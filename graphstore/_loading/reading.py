@@ -1,8 +1,8 @@
 """The first pass of a load: every row is checked and staged, and nothing is written."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from graphstore._formats.table import BadRow, Batch, bad_line
 from graphstore._formats.text import vocabulary
 from graphstore._graphs.attributes import Attributes
 from graphstore._graphs.load_summary import LoadSummary
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array, objects
 from graphstore._loading import columns
 from graphstore._loading.attributes import AttributeTypes, as_plain
@@ -31,9 +32,8 @@ from graphstore._loading.staging import (
 )
 from graphstore._loading.weights import WeightReader
 from graphstore._storage.bulk.spool import Spool, Ticket
+from graphstore._storage.ingest.attribute_block import AttributeBlock
 from graphstore.errors import LoadError
-
-_NamedCells: TypeAlias = Iterable[tuple[object, object]]
 
 MAX_LONE_NODES = 10_000_000  # Of those that a file only declares by their number.
 
@@ -58,7 +58,7 @@ class InputReader:
     keeps_rows: bool = False  # An input has attributes that are kept unasked.
     doubtful_header: bool = False  # Of the first input.
     skipped: list[list[Ticket]] = field(default_factory=list)  # Locations and reasons.
-    node_data: list[tuple[int, Attributes]] = field(default_factory=list)
+    node_data: list[tuple[Array, AttributeBlock]] = field(default_factory=list)  # By number.
     graph_data: Attributes = field(default_factory=dict)
     weight_name: str | None = None  # Of the first input that names its weights.
     key_name: str | None = None
@@ -85,12 +85,15 @@ class InputReader:
             table.note("it holds no edges")
         self._check_totals(given, chosen, self.summary.rows - before)
         if table.numbered is not None:
-            numbers = arrow.from_numpy(np.arange(1, table.numbered + 1))
+            numbers = buffers.from_numpy(np.arange(1, table.numbered + 1))
             self.staging.add_nodes(names.read(numbers, "node")[0], table.typed)
         if table.nodes:
             nodes, values = zip(*table.nodes, strict=True)
             batch = Batch({0: list(nodes)}, range(1, len(nodes) + 1))
-            self._stage_nodes(given, batch, 0, [row.items() for row in values])
+            rows, comma = (row.items() for row in values), self._decimal_comma(given)
+            self._stage_nodes(
+                given, batch, 0, self.node_attributes.see_rows(rows, table.typed, comma)
+            )
         self.graph_data |= as_plain(table.graph_data)
         if self.weight_name is None and chosen.weight is not None and table.named:
             name = table.columns[chosen.weight]
@@ -110,8 +113,9 @@ class InputReader:
         self.staging.flush()
         known, matched = len(self.staging.numbering), False
         for batch in given.batches([key, *kept], self.progress):
-            rows = _cells(batch, [(table.columns[place], place) for place in kept])
-            numbers = self._stage_nodes(given, batch, key, rows)
+            named = [(table.columns[place], place) for place in kept]
+            data = self._data(self.node_attributes, given, batch, named)
+            numbers = self._stage_nodes(given, batch, key, data)
             matched |= bool((numbers < known).any())
         title = quoted(table.columns[key])
         self.graph_data = as_plain(table.graph_data) | self.graph_data
@@ -171,9 +175,11 @@ class InputReader:
         self._reject(given, batch, bad, remedy if no_weight else "")
         rest["locations"] = self._locations(batch.lines)
         if chosen.kept or chosen.backward:
-            rest["data"] = self._data(given, batch, [(table.columns[p], p) for p in chosen.kept])
+            kept = [(table.columns[place], place) for place in chosen.kept]
+            rest["data"] = self._data(self.edge_attributes, given, batch, kept)
         if chosen.backward:
-            rest["back_data"] = self._data(given, batch, list(chosen.backward.items()))
+            kept = list(chosen.backward.items())
+            rest["back_data"] = self._data(self.edge_attributes, given, batch, kept)
         if bad:
             good = np.setdiff1d(np.arange(size), list(bad))
             sources, targets = names_at(sources, good), names_at(targets, good)
@@ -185,17 +191,14 @@ class InputReader:
             self.staging.weight_type.see(rest[name], table.typed and chosen.weight is not None)
         self.staging.add(sources, targets, rest, table.typed)
 
-    def _stage_nodes(
-        self, given: Input, batch: Batch, key: int, rows: Sequence[_NamedCells]
-    ) -> Array:
+    def _stage_nodes(self, given: Input, batch: Batch, key: int, data: AttributeBlock) -> Array:
         names, bad = self._name_reader(given).read(batch.columns[key], "node")
         self._reject(given, batch, bad)
-        good = np.setdiff1d(np.arange(len(rows)), list(bad))
-        typed, comma = given.table.typed, self._decimal_comma(given)
-        numbers = self.staging.add_nodes(names_at(names, good), typed)
-        for number, row in zip(numbers.tolist(), good.tolist(), strict=True):
-            if values := self.node_attributes.see(rows[row], typed, comma):
-                self.node_data.append((number, values))
+        if bad:
+            good = np.setdiff1d(np.arange(len(data)), list(bad))
+            names, data = names_at(names, good), data[good]
+        numbers = self.staging.add_nodes(names, given.table.typed)
+        self.node_data.append((numbers, data))
         return numbers
 
     def _locations(self, lines: Sequence[int]) -> Array:
@@ -207,13 +210,15 @@ class InputReader:
         usual = "," if given.table.separator == "semicolon" else "."
         return (self.options.decimal or usual) == ","
 
-    def _data(self, given: Input, batch: Batch, kept: list[tuple[str, int]]) -> Array:
-        typed, comma = given.table.typed, self._decimal_comma(given)
-        return objects([self.edge_attributes.see(row, typed, comma) for row in _cells(batch, kept)])
+    def _data(
+        self, types: AttributeTypes, given: Input, batch: Batch, kept: list[tuple[str, int]]
+    ) -> AttributeBlock:
+        named, comma = [(name, batch.columns[at]) for name, at in kept], self._decimal_comma(given)
+        return types.see_columns(len(batch.lines), named, given.table.typed, comma)
 
     def _weights_and_ways(
         self, given: Input, chosen: columns.ChosenColumns, batch: Batch, reader: WeightReader
-    ) -> tuple[dict[str, Array], dict[int, str]]:
+    ) -> tuple[dict[str, Any], dict[int, str]]:
         """Those columns of `StagedRows`, and what is wrong with each bad row."""
         ways, bad = self._ways(given, chosen, batch)
         found = {"weights": np.ones(len(batch.lines), np.int64), "ways": ways}
@@ -287,13 +292,6 @@ class InputReader:
                 f"{label} has {quoted(late[weight])} only in later rows; "
                 "give every row one, or use `unweighted=True`"
             )
-
-
-def _cells(batch: Batch, kept: list[tuple[str, int]]) -> list[_NamedCells]:
-    names = [name for name, _ in kept]
-    cells = [arrow.as_list(batch.columns[place]) for _, place in kept]
-    rows = zip(*cells, strict=True) if cells else [()] * len(batch.lines)
-    return [zip(names, row, strict=True) for row in rows]
 
 
 def _text_of(batch: Batch, row: int) -> str:

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 
 from graphstore._common.messages import quoted
 from graphstore._common.threads import cores, map_in_threads, prefetched
-from graphstore._graphs.attributes import Attributes, as_json, from_json
+from graphstore._graphs.attributes import as_json, from_json, overlaid
 from graphstore._graphs.edge_rows import ROWS, summarised_rows
 from graphstore._kernels.arrays import Array, objects
+from graphstore._kernels.merging import repeated
+from graphstore._kernels.sorting import run_starts, runs, stable_order
 from graphstore._loading.keys import NO_KEY
 from graphstore._loading.merging import EdgeMerger
 from graphstore._loading.policy import RowPolicy, is_blank
@@ -20,8 +23,10 @@ from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.editing import editing
 from graphstore._storage.graphs.registry import GraphInfo
+from graphstore._storage.ingest.attribute_block import AttributeBlock
 from graphstore._storage.ingest.batches import LoadNotes
 from graphstore._storage.ingest.graph_writer import GraphWriter
+from graphstore._storage.ingest.row_writer import keys_in_use
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore.edges import Edge
 
@@ -82,7 +87,11 @@ class StagedGraph:
         is_mixed = len(reader.directions) == 2 and not reader.options.one_way_rows
         for rows in reader.staging.drain():
             sources, targets = (self._renumbered.take(end) for end in rows[:2])
-            rows = rows._replace(sources=sources, targets=targets)
+            data, back_data = (
+                None if block is None else reader.edge_attributes.finish(block)
+                for block in (rows.data, rows.back_data)
+            )
+            rows = rows._replace(sources=sources, targets=targets, data=data, back_data=back_data)
             done += len(rows.locations)
             if missing := _FIRST_EDGES - len(summary.first_edges):
                 first = rows.where(np.arange(min(missing, len(rows.ways))))
@@ -101,11 +110,7 @@ class StagedGraph:
         reader, summary = self._reader, self._summary
         info = self._remember_origin(db, self._without_old_keys(db, info))
         writer = GraphWriter(db, info, self._nodes, [name for name, *_ in reader.inputs])
-        data: dict[int, Attributes] = {}
-        for number, values in reader.node_data:
-            finished = reader.node_attributes.finish(values)
-            data.setdefault(self._renumbered.item(number), {}).update(finished)
-        writer.add_nodes(data)
+        writer.add_nodes(*self._node_data())
         for notes in self._skipped_rows():
             writer.add_notes(notes)
         batches = self._merger.batches(self._buckets, info, writer)
@@ -114,12 +119,28 @@ class StagedGraph:
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
 
+    def _node_data(self) -> tuple[Array, AttributeBlock]:
+        """The nodes that have attributes, in order. One that came twice has those of both rows."""
+        parts, types = self._reader.node_data, self._reader.node_attributes
+        arrivals = np.concatenate([np.zeros(0, np.int32), *(numbers for numbers, _ in parts)])
+        nodes = self._renumbered.take(arrivals)
+        data = AttributeBlock.joined([types.finish(block) for _, block in parts])
+        order = stable_order(nodes)
+        order = order[data.has_values()[order]]
+        nodes, data = nodes[order], data[order]
+        starts = run_starts(nodes)
+        again = repeated(starts)
+        rows = data[again].dicts()
+        merged = {again.item(run.start): overlaid(rows[run]) for run in runs(nodes[again])}
+        return nodes[starts], data.replaced(merged)[starts]
+
     def _without_old_keys(self, db: Database, info: GraphInfo) -> GraphInfo:
         """A key that the graph has already gives its row up to the new one."""
         if info.key_name is None:
             return info
         with editing(db, info) as editor:
-            self._summary.replaced = sum(editor.remove_rows(None, k) for k in self._keys.tolist())
+            taken = keys_in_use(db, info, self._keys)
+            self._summary.replaced = sum(editor.remove_rows(None, key) for key in taken)
         return registry.current(db, info)
 
     def _remember_origin(self, db: Database, info: GraphInfo) -> GraphInfo:
@@ -135,18 +156,15 @@ class StagedGraph:
         return registry.current(db, info)
 
     def _completed(self, rows: StagedRows) -> StagedRows:
-        """With all that a kept row has: its typed attributes, its key's number and its place."""
+        """With all that a kept row has: its attributes, its key's number and its place."""
         reader = self._reader
-        if rows.data is not None:
-            data = [reader.edge_attributes.finish(values) for values in rows.data]
-            rows = rows._replace(data=objects(data))
-            if rows.keys is None and any(ROWS in values for values in data):
-                rows = _with_summaries_undone(rows, data, self._policy.rule)
+        if rows.keys is None and rows.data is not None and rows.data.irregular_rows_with(ROWS):
+            rows = _with_summaries_undone(rows, rows.data, self._policy.rule)
         size, first = len(rows.locations), self._last_place + 1
         self._last_place += size
         return rows._replace(
             keys=np.full(size, NO_KEY) if rows.keys is None else reader.keys.numbers(rows.keys),
-            data=np.full(size, None) if rows.data is None else rows.data,
+            data=AttributeBlock.nothing(size) if rows.data is None else rows.data,
             places=np.arange(first, first + size),
         )
 
@@ -164,7 +182,7 @@ class StagedGraph:
             )
         return rows.where(~loops)
 
-    def _oriented(self, rows: StagedRows) -> list[Array]:
+    def _oriented(self, rows: StagedRows) -> list[Any]:
         """The columns of a bucket, with the ends the way round that they are stored."""
         sources, targets = rows[:2]
         if not self._summary.directed:
@@ -191,12 +209,12 @@ def _type_of(names: NodeTable) -> str:
     return "integers" if names.integers else "text" if names.all_text else "mixed"
 
 
-def _with_summaries_undone(rows: StagedRows, data: list[Attributes], rule: str) -> StagedRows:
+def _with_summaries_undone(rows: StagedRows, data: AttributeBlock, rule: str) -> StagedRows:
     """An exported edge lists its rows under `_rows`. Where they merge to it, they replace it."""
-    edges = zip(rows.weights.tolist(), data, strict=True)
+    edges = zip(rows.weights.tolist(), (row or {} for row in data.dicts()), strict=True)
     parts = [summarised_rows(*edge, rule) or [edge] for edge in edges]
     rows = rows.where(np.repeat(np.arange(len(parts)), [*map(len, parts)]))
     weights, values = zip(*(row for part in parts for row in part), strict=True)
     kinds = set(map(type, weights))
     typed = np.array(weights) if len(kinds) == 1 else objects(weights)
-    return rows._replace(weights=typed, data=objects(values))
+    return rows._replace(weights=typed, data=AttributeBlock.of_dicts(values))

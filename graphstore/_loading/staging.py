@@ -1,7 +1,7 @@
 """Checked rows, put aside under provisional node numbers until all input has been read."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from graphstore._kernels.arrays import Array, count_each
 from graphstore._loading.numbering import NodeNumbering
 from graphstore._loading.weights import CommonWeightType
 from graphstore._storage.bulk.spool import Spool, Ticket
+from graphstore._storage.ingest.attribute_block import AttributeBlock
 
 FORWARD, BACKWARD, BOTH_WAYS = 1, 2, 3
 BOTH_IF_MIXED = 7  # As written if every row is such, and the user asked for a directed graph.
@@ -30,7 +31,7 @@ def files_and_lines(locations: Array) -> tuple[Array, Array]:
 class StagedRows(NamedTuple):
     """`ways` says in which directions each row goes. Its way back may have values of its own.
 
-    `keys` holds tickets from `Keys`, and `data` dictionaries. `places` numbers the rows.
+    `keys` holds tickets from `Keys`, and `places` numbers the rows.
     """
 
     sources: Array
@@ -39,10 +40,10 @@ class StagedRows(NamedTuple):
     locations: Array
     ways: Array
     keys: Array | None = None
-    data: Array | None = None
+    data: AttributeBlock | None = None
     places: Array | None = None
     back_weights: Array | None = None
-    back_data: Array | None = None
+    back_data: AttributeBlock | None = None
 
     def where(self, kept: Array) -> "StagedRows":
         return StagedRows._make(column if column is None else column[kept] for column in self)
@@ -65,11 +66,17 @@ class StagedRows(NamedTuple):
         def either(forward: Array, backward: Array | None) -> Array:
             return forward if backward is None else np.where(back, backward, forward)
 
+        data = rows.data
+        if data is not None and rows.back_data is not None:
+            data = AttributeBlock.joined([data, rows.back_data])[
+                np.arange(len(back)) + back * len(back)
+            ]
         return rows._replace(
             sources=either(rows.sources, rows.targets),
             targets=either(rows.targets, rows.sources),
             weights=either(rows.weights, rows.back_weights),
-            data=None if rows.data is None else either(rows.data, rows.back_data),
+            data=data,
+            back_data=None,
         )
 
 
@@ -115,7 +122,8 @@ class StagingArea:
         self._tickets.reverse()
         while self._tickets:
             names, tickets = self._tickets.pop()
-            rows = StagedRows(**dict(zip(names, self._spool.take(tickets), strict=True)))
+            columns: list[Any] = self._spool.take(tickets)
+            rows = StagedRows(**dict(zip(names, columns, strict=True)))
             if rows.back_weights is not None:
                 rows = rows._replace(back_weights=self.weight_type.convert(rows.back_weights))
             yield rows._replace(weights=self.weight_type.convert(rows.weights))

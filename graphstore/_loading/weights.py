@@ -11,6 +11,7 @@ from graphstore._common.messages import quoted
 from graphstore._common.values import Weight, as_weight
 from graphstore._formats import arrow
 from graphstore._formats.table import Column, InputTable
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array, objects
 from graphstore.errors import GraphStoreError, InvalidValueError, LoadError
 
@@ -64,26 +65,26 @@ class WeightReader:
         kind = column.type
         try:
             if pa.types.is_integer(kind):
-                return arrow.to_numpy(column.cast(pa.int64()))
+                return buffers.to_numpy(column.cast(pa.int64()))
             if pa.types.is_floating(kind):
-                values = arrow.to_numpy(column.cast(pa.float64()))
+                values = buffers.to_numpy(column.cast(pa.float64()))
                 return values if np.isfinite(values).all() else None
             return self._from_text(column) if pa.types.is_string(kind) else None
         except pa.ArrowInvalid:
             return None
 
     def _from_text(self, column: pa.Array) -> Array | None:
-        ends, data = arrow.raw_text(column)
+        ends, data = buffers.raw_text(column)
         text = data[ends[0] : ends[-1]].tobytes()
         point, comma = b"." in text, b"," in text
         if not (point or comma or b"e" in text or b"E" in text):
             hexadecimal = b"x" in text or b"X" in text  # Arrow would read it.
-            return None if hexadecimal else arrow.to_numpy(column.cast(pa.int64()))
+            return None if hexadecimal else buffers.to_numpy(column.cast(pa.int64()))
         if (point and self._mark == ",") or (comma and self._mark != ","):
             return None
         if comma:
             column = pc.replace_substring(column, ",", ".")
-        values = arrow.to_numpy(column.cast(pa.float64()))
+        values = buffers.to_numpy(column.cast(pa.float64()))
         if not (abs(values) < _EXACT).all():
             return None
         self._mark = "." if point else self._mark

@@ -9,8 +9,7 @@ import pytest
 from scipy.sparse import csgraph
 from support import needs_kernels
 
-from graphstore._formats import arrow
-from graphstore._kernels import compiled
+from graphstore._kernels import buffers, compiled
 from graphstore._kernels.sorting import stable_order
 
 pytestmark = needs_kernels
@@ -125,6 +124,6 @@ def test_texts_are_numbered_as_a_dictionary_numbers_them():
         parts = zip(r.integers(0, 40, 9000), r.integers(0, 200, 9000), strict=True)
         texts = ["x" * length + "\0" * (n % 2) + str(n // 2) * int(n > 3) for length, n in parts]
         before = len(seen)
-        numbers, new = table.numbers(*arrow.raw_text(arrow.from_texts(texts)))
+        numbers, new = table.numbers(*buffers.raw_text(buffers.from_texts(texts)))
         assert numbers.tolist() == [seen.setdefault(text, len(seen)) for text in texts]
         assert [texts[place] for place in new] == list(seen)[before:]

@@ -8,6 +8,7 @@ from graphstore._formats.readers.numbered import COUNT, first_lines, table_below
 from graphstore._formats.table import Batch, InputTable, ReadOptions, declared_nodes
 from graphstore._formats.text.records import BLANKS, records
 from graphstore._formats.text.source import InputFile
+from graphstore._kernels import buffers
 from graphstore.errors import LoadError
 
 _BANNER = re.compile(
@@ -50,5 +51,5 @@ def read(source: InputFile, options: ReadOptions) -> InputTable:
 def _with_sides_named(batch: Batch) -> Iterator[Batch]:
     for place, side in enumerate("LR"):
         names = arrow.as_list(batch.columns[place])
-        batch.columns[place] = arrow.from_texts(f"{side}{name}" for name in names)
+        batch.columns[place] = buffers.from_texts(f"{side}{name}" for name in names)
     yield batch

@@ -7,6 +7,7 @@ from graphstore._formats import arrow
 from graphstore._formats.readers.numbered import COUNT, first_lines, table_below
 from graphstore._formats.table import Batch, InputTable, ReadOptions, declared_nodes
 from graphstore._formats.text.source import InputFile
+from graphstore._kernels import buffers
 from graphstore.errors import LoadError
 
 _BANNER = re.compile(r"\s*%%?MatrixMarket\b(.*)", re.IGNORECASE)
@@ -50,6 +51,6 @@ def _with_upper_half(batch: Batch) -> Iterator[Batch]:
     mirrored = {**batch.columns, 0: batch.columns[1], 1: batch.columns[0]}
     if 2 in mirrored:
         cells = (str(cell).lstrip("+") for cell in arrow.as_list(mirrored[2]))
-        mirrored[2] = arrow.from_texts(f"-{cell}".replace("--", "") for cell in cells)
+        mirrored[2] = buffers.from_texts(f"-{cell}".replace("--", "") for cell in cells)
     yield batch
     yield batch._replace(columns=mirrored)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from graphstore._formats import arrow
 from graphstore._formats.readers.numbered import COUNT, first_lines
 from graphstore._formats.table import (
     BATCH_ROWS,
@@ -15,6 +14,7 @@ from graphstore._formats.table import (
     declared_nodes,
 )
 from graphstore._formats.text.source import InputFile
+from graphstore._kernels import buffers
 from graphstore.errors import LoadError
 
 _EXTENSIONS = (".graph", ".metis")
@@ -81,7 +81,7 @@ def _batches(source: InputFile, header: _Header, wanted: Sequence[int]) -> Itera
     node = unmatched = 0
 
     def batch() -> Batch:
-        columns = {place: arrow.from_texts(str(row[place]) for row in rows) for place in wanted}
+        columns = {place: buffers.from_texts(str(row[place]) for row in rows) for place in wanted}
         return Batch(columns, [row[3] for row in rows])
 
     for line, text in source.text.lines():

@@ -25,6 +25,7 @@ from graphstore._formats.table import (
     in_chunks,
 )
 from graphstore._formats.text import vocabulary
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array
 from graphstore.errors import InvalidTypeError, LoadError
 from graphstore.graphs import Graph
@@ -174,7 +175,9 @@ def _from_array(array: Array) -> InputTable:
             "give an adjacency matrix as a SciPy sparse array"
         )
     numeric = array.dtype.kind in "iuf"
-    columns = [arrow.from_numpy(part) if numeric else part.tolist() for part in np.asarray(array).T]
+    columns = [
+        buffers.from_numpy(part) if numeric else part.tolist() for part in np.asarray(array).T
+    ]
     return arrow.from_columns("numpy", _TRIPLE[: len(columns)], [columns], columns)
 
 
@@ -184,7 +187,7 @@ def _from_sparse(matrix: Any) -> InputTable:
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()  # That is what repeated entries mean in SciPy.
     weights = entries.data.astype(np.int64) if entries.dtype == bool else entries.data
-    columns = [arrow.from_numpy(part) for part in (entries.row, entries.col, weights)]
+    columns = [buffers.from_numpy(part) for part in (entries.row, entries.col, weights)]
     table = arrow.from_columns("scipy", _TRIPLE, [columns], columns)
     table.nodes = [(node, {}) for node in range(matrix.shape[0])]
     return table

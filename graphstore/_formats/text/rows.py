@@ -18,6 +18,7 @@ from graphstore._formats import arrow
 from graphstore._formats.table import BadRow, Batch, Column, InputTable
 from graphstore._formats.text.decoding import MAX_LINE, as_block, as_text, count_lines
 from graphstore._formats.text.records import BLANKS, TRIMMED, Record, records
+from graphstore._kernels import buffers
 from graphstore.errors import LoadError
 
 SMALL_PIECE_BYTES = 1 << 15
@@ -86,7 +87,7 @@ class RowReader:
         padding = TRIMMED.replace(separator, "")
         if b'"' not in plain and any(sign.encode()[-1:] in plain for sign in padding):
             columns = [pc.utf8_trim(column, TRIMMED) for column in columns]
-        if not np.diff(arrow.raw_text(columns[0])[0]).all() or self._has_header(columns[0]):
+        if not np.diff(buffers.raw_text(columns[0])[0]).all() or self._has_header(columns[0]):
             return None
         lines = range(self._line, self._line + len(parsed))
         self._line = lines.stop
@@ -126,10 +127,10 @@ class RowReader:
     def _has_header(self, column: pa.Array) -> bool:
         """Whether the header may come again, as it does where files were joined."""
         name = self._dialect.header[self._wanted[0]] if self._dialect.header else ""
-        data = arrow.raw_text(column)[1]
+        data = buffers.raw_text(column)[1]
         if not name or name.encode() not in data.tobytes():
             return False
-        return bool(arrow.to_numpy(pc.is_in(column, arrow.from_texts([name]))).any())
+        return bool(buffers.to_numpy(pc.is_in(column, buffers.from_texts([name]))).any())
 
     def _read_by_record(self, piece: bytes, final: bool) -> Batch:
         text, dialect = as_text(piece), self._dialect
@@ -152,7 +153,7 @@ class RowReader:
                 if record.next_line > record.line + 1:
                     self._suspect_stray_quote(record)
         self._unfinished = as_block(text[end:])
-        columns = [arrow.from_texts(row.cells[place] for row in good) for place in self._wanted]
+        columns = [buffers.from_texts(row.cells[place] for row in good) for place in self._wanted]
         lines = [row.line for row in good]
         return Batch(self._unescaped(columns, "'" in text), lines, bad, lambda row: good[row].text)
 
@@ -195,7 +196,7 @@ class RowReader:
 
 
 def _matches(piece: bytes, pattern: str) -> bool:
-    return bool(pc.match_substring_regex(arrow.from_bytes([piece]), pattern)[0].as_py())
+    return bool(pc.match_substring_regex(buffers.from_bytes([piece]), pattern)[0].as_py())
 
 
 def _tidy_rows(separator: str) -> str:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from graphstore._common.messages import logger, quoted
 from graphstore._formats import arrow
 from graphstore._formats.writers.output import OutputTable, as_text
+from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array
 
 _PAGES_PER_GROUP = 50
@@ -52,7 +53,7 @@ class Parts:
             kinds = {_SQLITE_NAMES[type(name)] for name in cells}
             self._names = _array(cells, _type_of("source", kinds))
         else:
-            self._names = arrow.from_numpy(names)
+            self._names = buffers.from_numpy(names)
         node, distance = self._names.type, pa.float64() if floats else pa.int64()
         self._schema = pa.schema(zip(columns, (node, node, distance, node), strict=True))
         self._folder, self._parts = folder, 0
@@ -66,7 +67,7 @@ class Parts:
             numbers = pa.array(sources), pa.array(targets), pa.array(parents, mask=parents < 0)
             columns = [self._names.take(column) for column in numbers]
             kind = np.float64 if self._schema.types[2] == pa.float64() else np.int64
-            columns.insert(2, arrow.from_numpy(distances.astype(kind)))
+            columns.insert(2, buffers.from_numpy(distances.astype(kind)))
             self._writer.write_batch(pa.RecordBatch.from_arrays(columns, schema=self._schema))
         self._rows += len(sources)
         return len(sources)

@@ -8,6 +8,8 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from graphstore import _kernels as kernels
 from graphstore._storage.connection import extension
 from graphstore._storage.connection.database import Database
@@ -71,7 +73,8 @@ def _packed(columns: Sequence[Any]) -> tuple[list[Any], list[str]]:
     shared = top = top_bits = 0  # The word that is being filled, and its highest column so far.
     used = _WORD
     for column in columns:
-        packable = column.dtype.kind == "i" and len(column) >= _PACK_FROM
+        packable = isinstance(column, np.ndarray) and column.dtype.kind == "i"
+        packable &= len(column) >= _PACK_FROM
         low, high = (int(column.min()), int(column.max())) if packable else (-1, 0)
         bits = high.bit_length()
         if low == high:

@@ -15,21 +15,23 @@ from graphstore._storage.connection.database import Database
 BLOCK = 32_768
 
 
-def blocks(db: Database, query: str, parameters: Parameters, width: int) -> Iterator[list[Array]]:
-    """Some rows at a time, as `width` columns. Use it up within one `db.reading()`.
+def blocks(
+    db: Database, query: str, parameters: Parameters, width: int, size: int = BLOCK
+) -> Iterator[list[Array]]:
+    """`size` rows at a time, as `width` columns. Use it up within one `db.reading()`.
 
     A column of a block holds integers or floats if all its values are such, and else objects.
     """
     if not extension.is_on(db.connection):
         with closing(db.start(query, parameters)) as cursor:
-            while rows := cursor.fetchmany(BLOCK):
+            while rows := cursor.fetchmany(size):
                 yield [_as_array(column) for column in zip(*rows, strict=True)]
         return
     names = ", ".join(f"c{place}" for place in range(width))
     # The LIMIT keeps SQLite from collecting rows before the query has chosen and sorted them.
     collecting = f"""WITH found ({names}) AS (SELECT * FROM ({query}) LIMIT -1)
                      SELECT 1 FROM found WHERE _gs_collect({names})"""
-    collector = kernels.compiled("sqlite").Collector(width, BLOCK)
+    collector = kernels.compiled("sqlite").Collector(width, size)
     with collector:
         cursor = db.start(collecting, parameters)
     with closing(cursor):

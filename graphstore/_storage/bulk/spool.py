@@ -1,6 +1,9 @@
-"""Arrays put aside for later: in memory up to a limit, and beyond it in a nameless file."""
+"""Arrays put aside for later: in memory up to a limit, and beyond it in a nameless file.
 
-import marshal
+A column may also be a block that is cut, measured and pickled as an array is, and has a `joined`.
+"""
+
+import pickle
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
@@ -8,7 +11,7 @@ from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 
-from graphstore._kernels.arrays import Array, objects
+from graphstore._kernels.arrays import Array
 from graphstore._kernels.sorting import runs
 from graphstore.errors import DiskFullError
 
@@ -20,14 +23,22 @@ _OBJECT_BYTES = 150  # A guess at what one Python object in an array keeps alive
 class _OnDisk(NamedTuple):
     start: int
     size: int
-    dtype: Any
+    dtype: Any  # None for what is pickled.
 
 
 Ticket = Array | _OnDisk
 
 
-def _size(columns: Sequence[Array]) -> int:
-    return sum(len(c) * _OBJECT_BYTES if c.dtype == object else c.nbytes for c in columns)
+def size_of(columns: Sequence[Any]) -> int:
+    return sum(len(c) * _OBJECT_BYTES if _holds_objects(c) else c.nbytes for c in columns)
+
+
+def joined(parts: Sequence[Any]) -> Any:
+    return np.concatenate(parts) if isinstance(parts[0], np.ndarray) else parts[0].joined(parts)
+
+
+def _holds_objects(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype == object
 
 
 class Spool:
@@ -44,7 +55,7 @@ class Spool:
             self._file.close()
 
     def put(self, columns: Sequence[Array]) -> list[Ticket]:
-        size = _size(columns)
+        size = size_of(columns)
         with self._lock:
             if size <= self._room:
                 self._room -= size
@@ -64,27 +75,25 @@ class Spool:
     def take(self, tickets: Sequence[Ticket]) -> list[Array]:
         """As `get`, for the last time: the memory that they took is free for others."""
         with self._lock:
-            self._room += _size([ticket for ticket in tickets if not isinstance(ticket, _OnDisk)])
+            self._room += size_of([ticket for ticket in tickets if not isinstance(ticket, _OnDisk)])
         return self.get(tickets)
 
     def _write(self, column: Array) -> _OnDisk:
         self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-        plain = column.dtype != object
-        data = memoryview(column.tobytes() if plain else marshal.dumps(column.tolist()))
-        place = _OnDisk(self._file.seek(0, 2), len(data), column.dtype)
+        plain = isinstance(column, np.ndarray) and column.dtype != object
+        data = memoryview(column.tobytes() if plain else pickle.dumps(column))
+        place = _OnDisk(self._file.seek(0, 2), len(data), column.dtype if plain else None)
         while data:
             data = data[self._file.write(data) :]
         return place
 
-    def _read(self, place: _OnDisk) -> Array:
+    def _read(self, place: _OnDisk) -> Any:
         assert self._file is not None
         self._file.seek(place.start)
         data = b""
         while len(data) < place.size:
             data += self._file.read(place.size - len(data))
-        if place.dtype != object:
-            return np.frombuffer(data, place.dtype)
-        return objects(marshal.loads(data))
+        return pickle.loads(data) if place.dtype is None else np.frombuffer(data, place.dtype)
 
 
 class Buckets:
@@ -116,4 +125,4 @@ class Buckets:
         for parts in self._parts:
             if parts:
                 pieces = [self._spool.get(part) for part in parts]
-                yield [np.concatenate(column) for column in zip(*pieces, strict=True)]
+                yield [*map(joined, zip(*pieces, strict=True))]

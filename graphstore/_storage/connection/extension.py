@@ -19,8 +19,9 @@ class OwnConnection(sqlite3.Connection):
 def connect(open_connection: Callable[[], OwnConnection]) -> OwnConnection:
     if not (kernels.available() and _is_linked()):
         return open_connection()
-    connection: OwnConnection
-    connection, connection.has_extension = kernels.compiled("sqlite").equipped(open_connection)
+    equipped: tuple[OwnConnection, bool] = kernels.compiled("sqlite").equipped(open_connection)
+    connection, worked = equipped
+    connection.has_extension = worked
     return connection
 
 

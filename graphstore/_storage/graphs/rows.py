@@ -1,8 +1,7 @@
 """Reading edge rows. An edge that has none in `_gs_edge_rows` is its own row."""
 
 from collections.abc import Iterator
-from contextlib import closing
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from graphstore._common.values import Key, Node, SqlValue, Weight
 from graphstore._graphs.attributes import from_json
@@ -46,6 +45,9 @@ class NamedRow(NamedTuple):
 COLUMNS = "ifnull(r.place, 0), ifnull(r.flipped, 0), r.key, ifnull(r.weight, e.weight), r.data"
 """The fields of a `StoredRow`, for a query that has the edge `e` and then `JOIN`."""
 JOIN = "LEFT JOIN _gs_edge_rows r ON r.source = e.source AND r.target = e.target"
+ALL_BY_ID = f"""SELECT e.source, e.target, {COLUMNS} FROM _gs_nodes n
+                CROSS JOIN _gs_edges e ON e.source = n.id {JOIN} WHERE n.graph_id = ?"""
+"""Each row of a graph, as its edge's node ids and a `StoredRow`."""
 
 _OF_EDGE = """SELECT place, flipped, key, weight, data FROM _gs_edge_rows
               WHERE source = ? AND target = ? ORDER BY place"""
@@ -78,15 +80,6 @@ def at_nodes(
     """
     for row in db.rows(_FROM_NODES if outward else _TO_NODES, [info.id, first, last]):
         yield row[not outward], named(row[0], row[1], row[2:])
-
-
-def all_by_id(db: Database, info: GraphInfo, size: int) -> Iterator[list[Any]]:
-    """Pages of an edge's node ids and a `StoredRow`. Read them within one `db.reading()`."""
-    query = f"""SELECT e.source, e.target, {COLUMNS} FROM _gs_nodes n
-                CROSS JOIN _gs_edges e ON e.source = n.id {JOIN} WHERE n.graph_id = ?"""
-    with closing(db.start(query, [info.id])) as cursor:
-        while page := cursor.fetchmany(size):
-            yield page
 
 
 def are_kept(db: Database, info: GraphInfo, condition: str = "1") -> bool:

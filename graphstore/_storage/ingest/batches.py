@@ -1,8 +1,10 @@
 """The arrays that a load hands over to be written."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from graphstore._kernels.arrays import Array
+from graphstore._storage.ingest.attribute_block import AttributeBlock
+from graphstore._storage.snapshots.cells import Cells
 
 STORED = -1
 """The location of a row that the graph has already: before all input."""
@@ -20,10 +22,7 @@ class EdgeArrays(NamedTuple):
 
 
 class RowArrays(NamedTuple):
-    """Rows between node numbers, with the fields of a `StoredRow` and where each was read.
-
-    `data` holds dictionaries, or None.
-    """
+    """Rows between node numbers, with the fields of a `StoredRow` and where each was read."""
 
     sources: Array
     targets: Array
@@ -32,10 +31,20 @@ class RowArrays(NamedTuple):
     places: Array
     flipped: Array
     keys: Array
-    data: Array
+    data: AttributeBlock
 
     def where(self, kept: Array) -> "RowArrays":
-        return RowArrays(*(column[kept] for column in self))
+        return RowArrays._make(column[kept] for column in self)
+
+
+class PreparedRows(NamedTuple):
+    """With their attributes as JSON and as cells, and the summaries of the edges of some."""
+
+    rows: RowArrays
+    texts: Any
+    attributes: dict[str, Cells]
+    summarised: Array
+    summaries: Array
 
 
 class LoadNotes(NamedTuple):
@@ -58,4 +67,4 @@ class MergedBatch(NamedTuple):
     edges: EdgeArrays
     notes: LoadNotes | None = None
     replaces: EdgeArrays | None = None
-    rows: RowArrays | None = None
+    rows: PreparedRows | None = None

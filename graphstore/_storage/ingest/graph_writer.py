@@ -8,7 +8,7 @@ import numpy as np
 
 from graphstore._common.messages import Progress
 from graphstore._common.threads import map_in_background, prefetched
-from graphstore._graphs.attributes import as_json, from_json
+from graphstore._graphs.attributes import all_from_json
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.sorting import stable_order
 from graphstore._storage.bulk import indexes, inserts
@@ -18,6 +18,7 @@ from graphstore._storage.format.names import spelling
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.graphs.registry import Change, GraphInfo
+from graphstore._storage.ingest.attribute_block import AttributeBlock
 from graphstore._storage.ingest.batches import EdgeArrays, LoadNotes, MergedBatch
 from graphstore._storage.ingest.row_writer import RowWriter
 from graphstore._storage.snapshots import snapshots
@@ -40,31 +41,33 @@ class GraphWriter:
         self._touched: list[tuple[Any, Any]] | None = [] if info.nodes else None
         self._snapshot = None if info.nodes else snapshots.SnapshotWriter(db, info.id, nodes)
 
-    def add_nodes(self, data: dict[int, dict[str, Any]]) -> None:
-        """Give each node a row. `data`, by node number, is merged into what a node has."""
+    def add_nodes(self, described: Array, data: AttributeBlock) -> None:
+        """Give each node a row. `data` is merged into what the nodes `described` have."""
         db, names = self._db, self._nodes.stored
         if self._info.nodes:
             query = f"""SELECT v.column1, n.id FROM {{}} v CROSS JOIN _gs_nodes n
                         ON n.graph_id = {self._info.id} AND n.name = v.column2"""
-            for number, row_id in inserts.run(db, query, [np.arange(len(names)), names]):
-                self._ids[number] = row_id
-        new = np.flatnonzero(self._ids < 0)
+            found = inserts.run(db, query, [np.arange(len(names)), names])
+            numbers, ids = np.array(found, np.int64).reshape(-1, 2).T
+            self._ids[numbers] = ids
+        is_new = self._ids < 0
+        new, is_old = np.flatnonzero(is_new), ~is_new[described]
         first = (db.value("SELECT max(id) FROM _gs_nodes") or 0) + 1
         self._ids[new] = np.arange(first, first + len(new))
-        # SQLite numbers a row without an id as the highest id plus one.
-        row, columns = f"{self._info.id}, {{0}}, NULL", [names[new]]
+        columns = {"name": names[new]}
         if names is not self._nodes.names:
-            row = f"{self._info.id}, {{0}}, {{1}}"
-            columns.append(objects([spelling(node) for node in self._nodes.names[new]]))
-        inserts.insert(db, "_gs_nodes (graph_id, name, spelling)", columns, row)
+            columns["spelling"] = objects([spelling(node) for node in self._nodes.names[new]])
+        if not is_old.all():
+            places = np.full(len(names), len(described))
+            places[described] = np.arange(len(described))
+            padded = AttributeBlock.joined([data, AttributeBlock.nothing(1)])
+            columns["data"] = padded[places[new]].as_json()
+        # SQLite numbers a row without an id as the highest id plus one.
+        table, row = f"_gs_nodes (graph_id, {', '.join(columns)})", ", {}" * len(columns)
+        inserts.insert(db, table, list(columns.values()), f"{self._info.id}{row}")
+        self._update_nodes(self._ids[described[is_old]], data[is_old])
         self._counts[0] = len(new)
-        for number, values in data.items():
-            row_id = int(self._ids[number])
-            if row_id < first:
-                stored = db.value("SELECT data FROM _gs_nodes WHERE id = ?", [row_id])
-                values = from_json(stored) | values
-            db.rows("UPDATE _gs_nodes SET data = ? WHERE id = ?", [as_json(values), row_id])
-        self._touch(np.union1d(new, np.array(list(data), np.int64)) if data else new)
+        self._touch(np.append(new, described[is_old]))
 
     def stored_edges(self, sources: Array, targets: Array) -> EdgeArrays:
         """Those of the given distinct edges that the graph has already."""
@@ -122,6 +125,17 @@ class GraphWriter:
             with db.reading():
                 snapshots.save(snapshots.from_rows(GraphReader(db, info)))
         return info
+
+    def _update_nodes(self, ids: Array, data: AttributeBlock) -> None:
+        query = "SELECT n.id, n.data FROM {} v CROSS JOIN _gs_nodes n ON n.id = v.column1"
+        stored = dict(inserts.run(self._db, f"{query} WHERE n.data NOT NULL", [ids]))
+        places = np.flatnonzero(np.isin(ids, list(stored)))
+        had = all_from_json(stored[row_id] for row_id in ids[places].tolist())
+        merged = (old | (new or {}) for old, new in zip(had, data[places].dicts(), strict=True))
+        texts = data.replaced(dict(zip(places.tolist(), merged, strict=True))).as_json()
+        update = """REPLACE INTO _gs_nodes SELECT id, graph_id, name, spelling, v.column2
+                    FROM {} v CROSS JOIN _gs_nodes ON id = v.column1"""
+        inserts.run(self._db, update, [ids, texts])
 
     def _account(self, batch: MergedBatch) -> tuple[EdgeArrays, EdgeArrays | None]:
         """Write all of a batch but its edges, and part these into the new and the changed."""

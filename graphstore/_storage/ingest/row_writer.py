@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from graphstore._graphs.attributes import as_json, from_json
+from graphstore._common.values import Key
+from graphstore._graphs.attributes import Attributes, all_from_json, as_json
 from graphstore._graphs.edge_rows import ROWS, own_attributes, summary
 from graphstore._kernels.arrays import Array, objects
-from graphstore._kernels.sorting import run_starts
+from graphstore._kernels.merging import repeated
+from graphstore._kernels.sorting import run_starts, runs
 from graphstore._storage.bulk import inserts
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry, rows
 from graphstore._storage.graphs.editing import list_attributes
 from graphstore._storage.graphs.registry import GraphInfo
-from graphstore._storage.ingest.batches import STORED, EdgeArrays, RowArrays
+from graphstore._storage.ingest.attribute_block import AttributeBlock
+from graphstore._storage.ingest.batches import STORED, EdgeArrays, PreparedRows, RowArrays
 from graphstore._storage.snapshots import row_cache
 from graphstore._storage.snapshots.node_table import NodeTable
 
@@ -38,27 +41,28 @@ class RowWriter:
         stored = RowArrays(
             *(edges.sources[list(at)], edges.targets[list(at)], objects(weights)),
             *(np.full(len(at), STORED), np.array(places), np.array(flipped, bool)),
-            *(objects(keys), objects([from_json(text) for text in data])),
+            keys=objects(keys),
+            data=AttributeBlock.of_dicts([*all_from_json(data)]),
         )
         return stored, np.array(is_kept, bool)
 
-    def write(self, kept: RowArrays, replaced: EdgeArrays | None) -> None:
-        db, ids = self._db, self._ids
+    def write(self, kept: PreparedRows, replaced: EdgeArrays | None) -> None:
+        db, ids, (rows, texts, attributes, summarised, summaries) = self._db, self._ids, kept
         if replaced is not None:
             self._delete(replaced)
-        if not len(kept.places):
+        if not len(rows.places):
             return
-        data = [values and own_attributes(values) for values in kept.data.tolist()]
-        columns = [ids[kept.sources], ids[kept.targets], kept.places, kept.flipped.astype(np.int8)]
-        columns += [kept.keys, kept.weights, objects([as_json(values) for values in data])]
+        columns = [ids[rows.sources], ids[rows.targets], rows.places, rows.flipped.astype(np.int8)]
+        columns += [rows.keys, rows.weights, texts]
         inserts.insert(db, _TABLE, columns, f"{self._info.id}, 0" + ", {}" * len(columns))
-        self._summarise(kept)
-        self._names.update(*filter(None, data))
-        self._last_place = max(self._last_place, int(kept.places.max()))
+        inserts.insert(db, "_gs_edge_data", [*(end[summarised] for end in columns[:2]), summaries])
+        self._names.update(attributes)
+        self._last_place = max(self._last_place, int(rows.places.max()))
         if self._cache is not None:
-            ends = np.where(kept.flipped, kept[1::-1], kept[:2])
-            block = row_cache.block_of(list(ends), kept.places, kept.keys, kept.weights, data)
-            self._cache.add(block)
+            ends = list(np.where(rows.flipped, rows[1::-1], rows[:2]))
+            self._cache.add(
+                row_cache.block_of(ends, rows.places, rows.keys, rows.weights, attributes)
+            )
 
     def finish(self, info: GraphInfo, nodes: NodeTable) -> None:
         list_attributes(self._db, info.id, self._names)
@@ -66,25 +70,38 @@ class RowWriter:
         if self._cache is not None:
             self._cache.finish(info, nodes)
 
-    def _summarise(self, kept: RowArrays) -> None:
-        """One row has a summary too if it was loaded with one that could not be taken apart."""
-        firsts = np.flatnonzero(run_starts(kept.sources, kept.targets))
-        ends = np.append(firsts[1:], len(kept.places))
-        weights, data = kept.weights.tolist(), kept.data.tolist()
-        places, texts = [], []
-        for first, end in zip(firsts.tolist(), ends.tolist(), strict=True):
-            if end - first > 1:
-                parts = [(weights[at], own_attributes(data[at] or {})) for at in range(first, end)]
-                shown = summary(parts)
-            else:
-                shown = data[first] if data[first] and ROWS in data[first] else {}
-            if shown:
-                places.append(first)
-                texts.append(as_json(shown))
-        ids = [self._ids[end[places]] for end in kept[:2]]
-        inserts.insert(self._db, "_gs_edge_data", [*ids, objects(texts)])
-
     def _delete(self, edges: EdgeArrays) -> None:
-        for ends in np.stack([self._ids[edges.sources], self._ids[edges.targets]], 1).tolist():
-            for table in ("_gs_edge_rows", "_gs_edge_data"):
-                self._db.start(f"DELETE FROM {table} WHERE source = ? AND target = ?", ends)
+        ends = [self._ids[edges.sources], self._ids[edges.targets]]
+        for table in ("_gs_edge_rows", "_gs_edge_data"):
+            delete = (
+                f"DELETE FROM {table} WHERE (source, target) IN (SELECT column1, column2 FROM {{}})"
+            )
+            inserts.run(self._db, delete, ends)
+
+
+def keys_in_use(db: Database, info: GraphInfo, keys: Array) -> list[Key]:
+    query = f"""SELECT column1 FROM {{}} WHERE EXISTS
+                (SELECT 1 FROM _gs_edge_rows WHERE key = column1 AND graph_id = {info.id})"""
+    return [key for (key,) in inserts.run(db, query, [keys])]
+
+
+def prepared(rows: RowArrays) -> PreparedRows:
+    """All the work that needs no database, so any thread may do it."""
+    summed_up = rows.data.irregular_rows_with(ROWS)
+    shown = dict(zip(summed_up, rows.data[np.array(summed_up, np.int64)].dicts(), strict=True))
+    own = rows.data.replaced({at: own_attributes(values or {}) for at, values in shown.items()})
+    # One row has a summary too if it was loaded with one that could not be taken apart.
+    shown |= _summaries(rows._replace(data=own))
+    starts = run_starts(rows.sources, rows.targets)
+    at = np.array(sorted(at for at, values in shown.items() if values and starts[at]), np.int64)
+    summaries = objects([as_json(shown[row]) for row in at.tolist()])
+    return PreparedRows(rows, own.as_json(), own.cells(), at, summaries)
+
+
+def _summaries(rows: RowArrays) -> dict[int, Attributes]:
+    """Of each edge that has several rows, by the place of its first."""
+    places = repeated(run_starts(rows.sources, rows.targets))
+    rows = rows.where(places)
+    data = (values or {} for values in rows.data.dicts())
+    parts = list(zip(rows.weights.tolist(), data, strict=True))
+    return {places.item(run.start): summary(parts[run]) for run in runs(rows.sources, rows.targets)}

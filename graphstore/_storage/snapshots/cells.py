@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphstore._graphs.attributes import Attributes
 from graphstore._kernels.arrays import Array, objects
 from graphstore._storage.views.evaluation import as_cell
 
@@ -47,3 +48,9 @@ def cells_of(values: Sequence[object] | Array) -> Cells:
     places: dict[Any, int] = {}
     codes = np.array([places.setdefault(cell, len(places)) for cell in distinct], np.int32)
     return Cells(codes, objects([as_cell(label) if is_text else label[1] for label in places]))
+
+
+def cells_by_name(rows: Sequence[Attributes | None]) -> dict[str, Cells]:
+    """A column for each attribute that one of the rows has."""
+    names = set[str]().union(*filter(None, rows))
+    return {name: cells_of([row.get(name) if row else None for row in rows]) for name in names}

@@ -11,15 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphstore._common.values import Node
-from graphstore._graphs.attributes import Attributes, all_from_json
+from graphstore._graphs.attributes import all_from_json
 from graphstore._kernels.arrays import Array, objects
+from graphstore._storage.bulk import selects
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import encoded, storable
 from graphstore._storage.graphs import rows
 from graphstore._storage.graphs.reader import GraphReader
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.snapshots import caches, patching, rebuild
-from graphstore._storage.snapshots.cells import Cells, cells_of
+from graphstore._storage.snapshots.cells import Cells, cells_by_name, cells_of
 from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore._storage.views.layers import DATA, STORED_WEIGHT
 
@@ -55,15 +56,14 @@ class RowTable(NamedTuple):
 def block_of(
     ends: Sequence[Array],
     places: Array,
-    keys: Sequence[object] | Array,
-    weights: Sequence[object] | Array,
-    data: Sequence[Attributes | None],
+    keys: Array,
+    weights: Array,
+    attributes: Mapping[str, Cells],
 ) -> RowBlock:
     columns = {STORED_WEIGHT: cells_of(weights)}
-    if any(key is not None for key in keys):
+    if keys.dtype != object or keys.tolist().count(None) < len(keys):
         columns["key"] = cells_of(keys)
-    for name in set().union(*filter(None, data)):
-        columns[DATA + storable(name)] = cells_of([row.get(name) if row else None for row in data])
+    columns |= {DATA + storable(name): cells for name, cells in attributes.items()}
     return RowBlock(ends[0], ends[1], places, columns)
 
 
@@ -113,16 +113,14 @@ def write(db: Database, info: GraphInfo, table: RowTable) -> None:
 def from_rows(db: Database, info: GraphInfo, wanted: Collection[str]) -> RowTable:
     """Every column, but for the bulky ones that are not wanted."""
     nodes, ids = rebuild.read_nodes(db, info)
-    by_id = np.argsort(ids)
-    row_ids, blocks, bulky = NodeTable(ids[by_id]), [], set()
-    for page in rows.all_by_id(db, info, _BLOCK):
-        sources, targets, places, flipped, keys, weights, data = zip(*page, strict=True)
-        found = np.array([row_ids.find_all(np.array(end)) for end in (sources, targets)])
-        if found.min() < 0:
-            raise rebuild.disagreement(db)
-        ends = by_id[np.where(flipped, found[::-1], found)].astype(np.int32)
+    numbers_of, blocks, bulky = rebuild.numbering(db, ids), [], set()
+    for sources, targets, places, flipped, keys, weights, data in selects.blocks(
+        db, rows.ALL_BY_ID, [info.id], 7, _BLOCK
+    ):
+        found = np.array([numbers_of(sources), numbers_of(targets)])
+        ends, attributes = np.where(flipped, found[::-1], found), all_from_json(data.tolist())
         blocks.append(
-            block := block_of(list(ends), np.array(places), keys, weights, all_from_json(data))
+            block := block_of(list(ends), places, keys, weights, cells_by_name(attributes))
         )
         bulky |= _bulky_columns(block)
         for name in bulky.difference(wanted):
@@ -191,7 +189,8 @@ def _patched(graph: GraphReader, info: GraphInfo, table: RowTable, changes: list
     if fresh := fresh.union(_rows_at(graph.db, info, present)):
         sources, targets, keys, weights, data, places = zip(*fresh, strict=True)
         ends = [nodes.numbers(sources), nodes.numbers(targets)]
-        blocks.append(block_of(ends, np.array(places), keys, weights, all_from_json(data)))
+        attributes = cells_by_name(all_from_json(data))
+        blocks.append(block_of(ends, np.array(places), objects(keys), objects(weights), attributes))
     return table._replace(nodes=nodes, blocks=[block for block in blocks if len(block.places)])
 
 
