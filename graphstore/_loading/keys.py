@@ -13,6 +13,7 @@ from graphstore._kernels.sorting import run_starts, stable_order
 from graphstore._loading.names import NameReader, packed_names
 from graphstore._loading.numbering import NodeNumbering
 from graphstore._storage.format.names import is_plain_text
+from graphstore._storage.ingest.batches import KeyedRows
 from graphstore.errors import LoadError
 
 NO_KEY = -1
@@ -70,20 +71,19 @@ class Keys:
         keys[has_key] = objects(self.values.take(numbers[has_key]).tolist())
         return keys
 
-    def note_uses(self, numbers: Array, sources: Array, targets: Array, locations: Array) -> None:
-        """Any thread may tell of the rows that will be stored."""
+    def note_uses(self, numbers: Array, *columns: Array) -> None:
+        """Any thread may tell of the sources, targets, locations and places of stored rows."""
         if len(self.values):
-            self._uses.append(
-                [c[numbers != NO_KEY] for c in (numbers, sources, targets, locations)]
-            )
+            self._uses.append([column[numbers != NO_KEY] for column in (numbers, *columns)])
 
-    def distinct(self, where: Callable[[Array], str]) -> Array:
-        """The keys that were used. Raises if one is repeated, and `where` words a location."""
+    def uses(self, where: Callable[[Array], str]) -> KeyedRows:
+        """Raises if a key is repeated, and `where` words a location."""
         if not self._uses:
-            return self.values[:0]
+            return KeyedRows(*[np.empty(0, np.int64)] * 4)
         columns = [np.concatenate(parts) for parts in zip(*self._uses, strict=True)]
+        self._uses.clear()
         order = stable_order(columns[0], columns[3])
-        numbers, sources, targets, locations = (column[order] for column in columns)
+        numbers, sources, targets, locations, places = (column[order] for column in columns)
         starts = run_starts(numbers)
         is_way_back = starts[:-1] & (sources[1:] == targets[:-1]) & (targets[1:] == sources[:-1])
         if len(repeats := np.flatnonzero(~starts[1:] & ~is_way_back)):
@@ -94,4 +94,4 @@ class Keys:
                 f"repeats that of {where(locations[row])}\nNothing was stored; only the two "
                 "directions of one row of a directed graph may share a key"
             )
-        return self.values.take(numbers[starts])
+        return KeyedRows(self.values.take(numbers), sources, targets, places)

@@ -58,7 +58,7 @@ class StagedGraph:
         with closing(map_in_threads(split, self._numbered_rows(), min(cores(), 2))) as parts:
             for part in parts:
                 self._buckets.put(part)
-        self._keys = self._reader.keys.distinct(self._merger.where)
+        self._keyed = self._reader.keys.uses(self._merger.where)
         if self._policy.rule == "error":
             self._merger.refuse_repeats(self._buckets)
         if self._reader.doubtful_header and self._summary.first_edges:
@@ -109,13 +109,17 @@ class StagedGraph:
     def write(self, db: Database, info: GraphInfo) -> GraphInfo:
         reader, summary = self._reader, self._summary
         info = self._remember_origin(db, self._without_old_keys(db, info))
-        writer = GraphWriter(db, info, self._nodes, [name for name, *_ in reader.inputs])
+        files = [name for name, *_ in reader.inputs]
+        writer = GraphWriter(db, info, self._nodes, summary.rows + summary.two_way, files)
         writer.add_nodes(*self._node_data())
         for notes in self._skipped_rows():
             writer.add_notes(notes)
         batches = self._merger.batches(self._buckets, info, writer)
-        # An append asks the database as it merges, which only the thread with the lock may do.
-        with closing(batches if info.edges else prefetched(batches)) as merged:
+        with (
+            writer.rows.indexing_keys(self._keyed, self._last_place),
+            # An append asks the database as it merges, which only the thread with the lock may do.
+            closing(batches if info.edges else prefetched(batches)) as merged,
+        ):
             writer.add_edges(merged, self._degrees, reader.progress)
         return writer.finish(summary.duplicates if summary.merged else None)
 
@@ -139,7 +143,7 @@ class StagedGraph:
         if info.key_name is None:
             return info
         with editing(db, info) as editor:
-            taken = keys_in_use(db, info, self._keys)
+            taken = keys_in_use(db, info, self._keyed.keys)
             self._summary.replaced = sum(editor.remove_rows(None, key) for key in taken)
         return registry.current(db, info)
 
@@ -190,7 +194,7 @@ class StagedGraph:
         columns = [sources, targets, rows.weights, rows.locations]
         if rows.places is None or rows.keys is None or rows.data is None:
             return columns
-        self._reader.keys.note_uses(rows.keys, sources, targets, rows.locations)
+        self._reader.keys.note_uses(rows.keys, sources, targets, rows.locations, rows.places)
         remembers_order = self._policy.keeps_rows and not self._summary.directed
         flipped = (sources != rows.sources) & remembers_order
         return [*columns, rows.places, flipped, rows.keys, rows.data]

@@ -8,6 +8,7 @@ from graphstore._storage.connection.database import Database
 from graphstore.errors import QueryError
 
 EDGES_BY_TARGET = "_gs_edges_by_target"
+ROWS_BY_KEY = "_gs_edge_rows_by_key"
 
 # From this many rows on, a detached index pays for the two changes of schema.
 DETACH_FROM = 50_000

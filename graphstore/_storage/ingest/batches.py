@@ -47,6 +47,15 @@ class PreparedRows(NamedTuple):
     summaries: Array
 
 
+class KeyedRows(NamedTuple):
+    """The rows of a load that have keys, in the order of these."""
+
+    keys: Array
+    sources: Array
+    targets: Array
+    places: Array
+
+
 class LoadNotes(NamedTuple):
     """Rows for `gs_load_notes`. `files` are places in the load's list of files."""
 

@@ -1,7 +1,7 @@
 """Writing a load's nodes, edges and notes into a graph."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from graphstore._graphs.attributes import all_from_json
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.sorting import stable_order
 from graphstore._storage.bulk import indexes, inserts
+from graphstore._storage.bulk.selects import joined
 from graphstore._storage.bulk.spool import Buckets, Spool, Ticket
 from graphstore._storage.connection.database import Database
 from graphstore._storage.format.names import spelling
@@ -21,17 +22,17 @@ from graphstore._storage.graphs.registry import Change, GraphInfo
 from graphstore._storage.ingest.attribute_block import AttributeBlock
 from graphstore._storage.ingest.batches import EdgeArrays, LoadNotes, MergedBatch
 from graphstore._storage.ingest.row_writer import RowWriter
-from graphstore._storage.snapshots import snapshots
+from graphstore._storage.snapshots import caches, snapshots
 from graphstore._storage.snapshots.node_table import NodeTable
 
-_MOST_LOGGED = 2000  # An append that touches more rebuilds the snapshot.
+_MOST_LOGGED = 2000  # An append that touches more stores a new snapshot.
 
 
 class GraphWriter:
-    """Call `add_nodes`, `add_edges` and `finish`, in that order."""
+    """Call `add_nodes`, `add_edges` and `finish`, in that order. The load has about `rows` rows."""
 
     def __init__(
-        self, db: Database, info: GraphInfo, nodes: NodeTable, files: Sequence[str]
+        self, db: Database, info: GraphInfo, nodes: NodeTable, rows: int, files: Sequence[str]
     ) -> None:
         self._db, self._info, self._nodes, self._files = db, info, nodes, files
         self._file_ids: Array | None = None
@@ -40,6 +41,11 @@ class GraphWriter:
         self._counts = np.zeros(4, np.int64)
         self._touched: list[tuple[Any, Any]] | None = [] if info.nodes else None
         self._snapshot = None if info.nodes else snapshots.SnapshotWriter(db, info.id, nodes)
+        self._before: snapshots.Snapshot | None = None  # What a large append extends.
+        self._appended: list[EdgeArrays] = []
+        if info.nodes and len(nodes) + rows > _MOST_LOGGED:
+            with db.reading(), suppress(caches.Damaged):
+                self._before = snapshots.from_cache(GraphReader(db, info))
 
     def add_nodes(self, described: Array, data: AttributeBlock) -> None:
         """Give each node a row. `data` is merged into what the nodes `described` have."""
@@ -123,8 +129,14 @@ class GraphWriter:
             self._snapshot.finish(info)
         elif self._touched is None:
             with db.reading():
-                snapshots.save(snapshots.from_rows(GraphReader(db, info)))
+                snapshots.save(self._new_snapshot(info))
         return info
+
+    def _new_snapshot(self, info: GraphInfo) -> snapshots.Snapshot:
+        if self._before is None:
+            return snapshots.from_rows(GraphReader(self._db, info))
+        new = [joined([edges[at] for edges in self._appended]) for at in range(3)]
+        return snapshots.extended(self._before, self._nodes, new)
 
     def _update_nodes(self, ids: Array, data: AttributeBlock) -> None:
         query = "SELECT n.id, n.data FROM {} v CROSS JOIN _gs_nodes n ON n.id = v.column1"
@@ -148,6 +160,8 @@ class GraphWriter:
             self._snapshot = None  # Only all the weights together tell which type holds them.
         if self._snapshot is not None:
             self._snapshot.add(*edges)
+        if self._before is not None:
+            self._appended.append(edges)
         self._touch(edges.sources, edges.targets)
         self._tally(edges.weights, +1)
         if batch.replaces is None or not len(batch.replaces.sources):

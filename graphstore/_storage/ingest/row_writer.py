@@ -1,5 +1,8 @@
 """The rows that a load keeps, and the summaries of edges that have several."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from graphstore._common.values import Key
@@ -8,13 +11,19 @@ from graphstore._graphs.edge_rows import ROWS, own_attributes, summary
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.merging import repeated
 from graphstore._kernels.sorting import run_starts, runs
-from graphstore._storage.bulk import inserts
+from graphstore._storage.bulk import indexes, inserts
 from graphstore._storage.connection.database import Database
 from graphstore._storage.graphs import registry, rows
 from graphstore._storage.graphs.editing import list_attributes
 from graphstore._storage.graphs.registry import GraphInfo
 from graphstore._storage.ingest.attribute_block import AttributeBlock
-from graphstore._storage.ingest.batches import STORED, EdgeArrays, PreparedRows, RowArrays
+from graphstore._storage.ingest.batches import (
+    STORED,
+    EdgeArrays,
+    KeyedRows,
+    PreparedRows,
+    RowArrays,
+)
 from graphstore._storage.snapshots import row_cache
 from graphstore._storage.snapshots.node_table import NodeTable
 
@@ -45,6 +54,20 @@ class RowWriter:
             data=AttributeBlock.of_dicts([*all_from_json(data)]),
         )
         return stored, np.array(is_kept, bool)
+
+    @contextmanager
+    def indexing_keys(self, keyed: KeyedRows, rows: int) -> Iterator[None]:
+        """The block writes so many rows. If they are a graph's first, and all have keys, then
+        their entries in the index of keys are written afterwards, in its order.
+        """
+        db, info, ids = self._db, self._info, self._ids
+        can_wait = not info.edges and len(keyed.keys) == rows
+        with indexes.detached(db, indexes.ROWS_BY_KEY, rows * can_wait) as index:
+            yield
+            if index:
+                columns = [keyed.keys, ids[keyed.sources], ids[keyed.targets]]
+                columns.append(keyed.places + info.last_place)
+                inserts.insert(db, index, columns, f"{{}}, {info.id}, {{}}, {{}}, {{}}")
 
     def write(self, kept: PreparedRows, replaced: EdgeArrays | None) -> None:
         db, ids, (rows, texts, attributes, summarised, summaries) = self._db, self._ids, kept
@@ -80,7 +103,7 @@ class RowWriter:
 
 
 def keys_in_use(db: Database, info: GraphInfo, keys: Array) -> list[Key]:
-    query = f"""SELECT column1 FROM {{}} WHERE EXISTS
+    query = f"""SELECT DISTINCT column1 FROM {{}} WHERE EXISTS
                 (SELECT 1 FROM _gs_edge_rows WHERE key = column1 AND graph_id = {info.id})"""
     return [key for (key,) in inserts.run(db, query, [keys])]
 

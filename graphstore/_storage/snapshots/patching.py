@@ -1,5 +1,6 @@
 """Bringing a stored snapshot's arrays up to date from the log of changes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,26 @@ def patched(
     if touched_nodes:
         nodes, numbers = renumbered(nodes, touched_nodes, present)
         edges = _under_new_numbers(edges, numbers, len(nodes))
-    return nodes, _with(edges, nodes, fresh, info)
+    sources, targets = (nodes.numbers([pair[end] for pair in fresh]) for end in (0, 1))
+    order = stable_order(sources, targets)
+    weights = objects(list(fresh.values()))[order]
+    return nodes, _with(edges, sources[order], targets[order], weights, info)
+
+
+def extended(
+    info: GraphInfo, nodes: NodeTable, edges: Csr, given: NodeTable, new: Sequence[Array]
+) -> tuple[NodeTable, Csr]:
+    """With the nodes that were `given`, and with `new` edges between those in place of any old.
+
+    These are sorted sources, targets and weights.
+    """
+    if added := given.nodes(nodes.find_all(given.names) < 0):
+        nodes, numbers = renumbered(nodes, [], added)
+        edges = _under_new_numbers(edges, numbers, len(nodes))
+    numbers = nodes.find_all(given.names)
+    sources, targets = numbers.take(new[0]), numbers.take(new[1])
+    places = edges.find(sources, targets)
+    return nodes, _with(_without(edges, places[places >= 0]), sources, targets, new[2], info)
 
 
 def nodes_and_pairs(changes: list[Any]) -> tuple[list[Node], list[Ends]]:
@@ -95,6 +115,8 @@ def renumbered(nodes: NodeTable, removed: list[Node], added: list[Node]) -> tupl
 
 
 def _without(edges: Csr, places: Array) -> Csr:
+    if not len(places):
+        return edges
     offsets = edges.offsets - np.searchsorted(places, edges.offsets)
     return Csr(offsets, np.delete(edges.targets, places), np.delete(edges.weights, places))
 
@@ -108,16 +130,13 @@ def _under_new_numbers(edges: Csr, numbers: Array, size: int) -> Csr:
     return Csr(offsets_of(degrees), numbers[edges.targets], edges.weights)
 
 
-def _with(edges: Csr, nodes: NodeTable, fresh: dict[Any, Any], info: GraphInfo) -> Csr:
-    sources, targets = (nodes.numbers([pair[end] for pair in fresh]) for end in (0, 1))
-    order = stable_order(sources, targets)
-    sources, targets = sources[order], targets[order]
-    new, old = for_kernels(objects(list(fresh.values()))[order]), edges.weights
+def _with(edges: Csr, sources: Array, targets: Array, weights: Array, info: GraphInfo) -> Csr:
+    new, old = for_kernels(weights), edges.weights
     kind = np.result_type(old, new)
     lossy = kind.kind == "f" and np.int64 in (old.dtype, new.dtype)
     if kind == np.dtype(object) or lossy or (kind.kind == "f") != bool(info.floats):
         raise CannotPatch
     at = edges.positions(sources, targets)
-    offsets = edges.offsets + offsets_of(np.bincount(sources, minlength=len(nodes)))
+    offsets = edges.offsets + offsets_of(np.bincount(sources, minlength=edges.n))
     weights = np.insert(old.astype(kind, copy=False), at, new)
     return Csr(offsets, np.insert(edges.targets, at, targets), weights)

@@ -1,6 +1,6 @@
 """A stored graph or a view as arrays. The rows are the truth, and a stored snapshot their cache."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -146,6 +146,16 @@ def from_cache(reader: Reader) -> Snapshot | None:
     if not snapshot.agrees_with_counts:
         raise caches.Damaged
     return snapshot
+
+
+def extended(old: Snapshot, given: NodeTable, new: Sequence[Array]) -> Snapshot:
+    """After an append of these nodes and edges, which `patching.extended` describes."""
+    reader, info = old.reader, old.reader.info()
+    try:
+        nodes, edges = patching.extended(info, old.nodes, old.arrays.edges, given, new)
+    except patching.CannotPatch:
+        return from_rows(reader)
+    return _snapshot(reader, info, nodes, edges, unsaved=True)
 
 
 def save(snapshot: Snapshot) -> None:

@@ -5,13 +5,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import groupby
 
+import numpy as np
+
 from graphstore._common.messages import Progress, count, quoted
 from graphstore._graphs.edge_rows import merged_weight
+from graphstore._storage.bulk import selects
 from graphstore._storage.connection.database import Database
 from graphstore._storage.following import following
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.registry import GraphInfo
+from graphstore._storage.graphs.rows import are_kept
 from graphstore._storage.results import results
+from graphstore._storage.snapshots.node_table import NodeTable
 from graphstore._storage.upkeep import cache_checks
 from graphstore.errors import DamagedStoreError, FollowError
 
@@ -38,12 +43,12 @@ _OWNERS = [
     ("_gs_paths", "result_id", "_gs_results"),
 ]
 
-_TALLY = """
+_EDGES = "_gs_nodes n CROSS JOIN _gs_edges e ON e.source = n.id WHERE n.graph_id = ?"
+_TALLY = f"""
 SELECT count(*), total(weight < 0), total(typeof(weight) = 'real'),
   total(typeof(weight) NOT IN ('integer', 'real') OR weight IN (9e999, -9e999)),
-  total(e.source = e.target),
-  total(e.target NOT IN (SELECT id FROM _gs_nodes WHERE graph_id = :id))
-FROM _gs_nodes n CROSS JOIN _gs_edges e ON e.source = n.id WHERE n.graph_id = :id"""
+  total(e.source = e.target)
+FROM {_EDGES}"""
 
 _ROWS = """
 SELECT e.source, e.target, e.weight, r.weight FROM _gs_nodes n
@@ -90,7 +95,9 @@ def _tables(db: Database) -> Iterator[str]:
 
 def _contents(db: Database) -> Iterator[str]:
     for table, column, owner in _OWNERS:
-        query = f"SELECT count(*) FROM {table} WHERE {column} NOT IN (SELECT id FROM {owner})"
+        query = f"""SELECT sum(n)
+                    FROM (SELECT {column}, count(*) AS n FROM {table} GROUP BY 1 LIMIT -1)
+                    WHERE {column} NOT IN (SELECT id FROM {owner})"""
         if orphans := db.value(query):
             yield f"{table} has {count(orphans, 'row')} with no owner in {owner}"
     for table in ("_gs_edge_rows", "_gs_edge_data"):
@@ -111,10 +118,13 @@ def _contents(db: Database) -> Iterator[str]:
 
 
 def _edges(db: Database, info: GraphInfo) -> Iterator[str]:
-    nodes = db.value("SELECT count(*) FROM _gs_nodes WHERE graph_id = ?", [info.id])
-    edges, negative, floats, unusable, loops, loose = db.rows(_TALLY, {"id": info.id})[0]
+    (ids,) = selects.columns(db, "SELECT id FROM _gs_nodes WHERE graph_id = ?", [info.id], 1)
+    own, targets = NodeTable(np.sort(ids)), f"SELECT e.target FROM {_EDGES}"
+    blocks = selects.blocks(db, targets, [info.id], 1)
+    loose = sum(np.count_nonzero(own.find_all(block) < 0) for (block,) in blocks)
+    edges, negative, floats, unusable, loops = db.rows(_TALLY, [info.id])[0]
     for what, found, expected in (
-        ("nodes", nodes, info.nodes),
+        ("nodes", len(ids), info.nodes),
         ("edges", edges, info.edges),
         ("negative weights", negative, info.negative),
         ("float weights", floats, info.floats),
@@ -128,6 +138,8 @@ def _edges(db: Database, info: GraphInfo) -> Iterator[str]:
 
 def _rows(db: Database, info: GraphInfo) -> Iterator[str]:
     """SQL adds floats one by one and Python all at once, so their sums may differ a little."""
+    if not are_kept(db, info):
+        return
     wrong, rows = 0, db.start(_ROWS, [info.id])
     for (*_, weight), of_edge in groupby(rows, lambda row: row[:3]):
         weights = [row[3] for row in of_edge]
