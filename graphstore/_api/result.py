@@ -78,11 +78,11 @@ class Result:
 
     def to_arrow(self, view: str | None = None) -> Any:
         """The rows as a `pyarrow.Table`."""
-        from graphstore._exporting.tables import result_table
+        from graphstore._exporting.tables import result_in_memory
         from graphstore._formats.writers.parquet_writer import as_arrow
 
         with self._stored.db.reading():
-            return as_arrow(result_table(self._stored, view))
+            return as_arrow(result_in_memory(self._stored, view))
 
     def to_pandas(self, view: str | None = None) -> Any:
         """The rows as a `pandas.DataFrame`. Integers stay integers beside a missing parent."""

@@ -1,11 +1,11 @@
 """Graphs and results as tables. Make one, and read its pages, within one `db.reading()`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
-from graphstore._formats.writers.output import OutputTable, Page, paged
+from graphstore._formats.writers.output import Block, OutputTable, Page, paged
 from graphstore._graphs.attributes import from_json
 from graphstore._storage.format.names import exact_value
 from graphstore._storage.graphs import rows, scans
@@ -15,14 +15,38 @@ from graphstore._storage.results.results import COLUMNS, TREE_EDGES
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.views.reader import ViewReader
 
+_BLOCKS_FROM = 30_000  # Rows that pay for importing NumPy, and that make a block.
+
+
+def result_in_memory(result: StoredResult, view: str | None) -> OutputTable:
+    """It reads the rows only once, and not first for their types."""
+    from graphstore._formats.writers.parquet_writer import types_in
+    from graphstore._storage.results.blocks import blocks_of
+
+    columns = COLUMNS[view := result.view(view)]
+    blocks = list(blocks_of(result, view))
+    types = [set[str]().union(*(types_in(b[at]) for b in blocks)) for at in range(len(columns))]
+    return OutputTable(columns, lambda: map(Block, blocks), _with_ends_alike(columns, types))
+
+
+def _with_ends_alike(columns: Sequence[str], types: list[set[str]]) -> list[set[str]]:
+    ends = [name in ("source", "target", "parent") for name in columns]
+    names = set[str]().union(*compress(types, ends))
+    return [names if is_end else kinds for kinds, is_end in zip(types, ends, strict=True)]
+
 
 def result_table(result: StoredResult, view: str | None) -> OutputTable:
     db, info, view = result.db, result.info, result.view(view)
-    columns, types = COLUMNS[view], results.column_types(db, info, view)
-    ends = [name in ("source", "target", "parent") for name in columns]
-    names = set().union(*(kinds for kinds, is_end in zip(types, ends, strict=True) if is_end))
-    types = [names if is_end else kinds for kinds, is_end in zip(types, ends, strict=True)]
-    output = OutputTable(columns, partial(results.pages, db, info, view), types)
+    types = _with_ends_alike(COLUMNS[view], results.column_types(db, info, view))
+
+    def pages() -> Iterator[Page]:
+        if info.row_count < _BLOCKS_FROM:
+            return results.pages(db, info, view)
+        from graphstore._storage.results.blocks import blocks_of
+
+        return map(Block, blocks_of(result, view))
+
+    output = OutputTable(COLUMNS[view], pages, types)
     if view != TREE_EDGES:
         return output
 
@@ -69,6 +93,8 @@ def edge_table(reader: Reader, shape: Shape) -> OutputTable:
     width = 3 + (with_data := rows.have_data(reader.db, info))
 
     def pages() -> Iterator[Page]:
+        if not with_data and shape.edges >= _BLOCKS_FROM and (blocks := _from_snapshot(reader)):
+            return blocks
         return paged(row[:width] for row in reader.scan_edges(with_data))
 
     weights = {"real"} if shape.has_floats else {"integer"}
@@ -76,6 +102,22 @@ def edge_table(reader: Reader, shape: Shape) -> OutputTable:
     columns = ("source", "target", "weight", "data")[:width]
     output = OutputTable(columns, pages, types, columns[3:], bool(info.directed), nodes.rows)
     return replace(output, graph_data=from_json(info.data), weight_name=info.weight_name)
+
+
+def _from_snapshot(reader: Reader) -> Iterator[Page] | None:
+    """The edges, unless the snapshot holds their ends or their weights in another form."""
+    from graphstore._storage.snapshots import snapshots
+
+    snapshot = snapshots.read(reader)
+    info, nodes, edges = snapshot.info, snapshot.nodes, snapshot.arrays.edges
+    if 0 < info.floats < info.edges or not (nodes.integers or nodes.all_text):
+        return None
+    sources = edges.sources()
+    parts = (slice(start, start + _BLOCKS_FROM) for start in range(0, info.edges, _BLOCKS_FROM))
+    names = nodes.names
+    return (
+        Block([names[sources[at]], names[edges.targets[at]], edges.weights[at]]) for at in parts
+    )
 
 
 def row_table(reader: Reader, shape: Shape) -> OutputTable:

@@ -140,11 +140,11 @@ class GraphBase(GraphProtocol, ABC):
 
     def copy(self) -> Self:
         """An independent graph with the same nodes and edges."""
-        return self._derive(self.iternodes(), self.iteredges())
+        return self._copy_of(None)
 
     def transpose(self) -> Self:
         """A copy with every edge reversed."""
-        return self._derive(self.iternodes(), (~edge for edge in self.iteredges()), reverse=True)
+        return self._copy_of(None, reverse=True)
 
     def complement(self) -> Self:
         """A graph on the same nodes with exactly the edges that this one lacks, of weight 1."""
@@ -161,21 +161,14 @@ class GraphBase(GraphProtocol, ABC):
 
     def subgraph(self, nodes: Iterable[Node]) -> Self:
         """A copy of the given nodes and of the edges between them."""
-        kept, directed = dict.fromkeys(nodes), self.is_directed()
-        edges = (
-            edge
-            for node in kept
-            for edge in self.iteroutedges(node)
-            if edge.target in kept and (directed or precedes(edge.source, edge.target))
-        )
-        return self._derive(kept, edges)
+        return self._copy_of(nodes)
 
     def add_graph(self, other: ReadableGraph) -> None:
         """Add another graph's nodes and edges: all of them, or none if an edge is here already."""
         if self.is_directed() != other.is_directed():
             raise UnsuitableGraphError("one graph is directed and the other is not")
         with self.transaction():
-            add_all(self, other.iternodes(), other.iteredges())
+            self._add_all(other.iternodes(), other.iteredges())
             if isinstance(other, GraphBase):
                 self._take_attributes(other, other, reverse=False)
 
@@ -256,10 +249,28 @@ class GraphBase(GraphProtocol, ABC):
     def _all_rows(self) -> Iterator[EdgeRow]:
         return (row for edge in self.iteredges() for row in self.edge_rows(edge))
 
+    def _add_all(self, nodes: Iterable[Node], edges: Iterable[Edge]) -> None:
+        add_all(self, nodes, edges)
+
+    def _copy_of(self, nodes: Iterable[Node] | None, reverse: bool = False) -> Self:
+        """Of these nodes, or of all, and of the edges between them."""
+        kept, directed = dict.fromkeys(self if nodes is None else nodes), self.is_directed()
+        edges = (
+            self.iteredges()
+            if nodes is None
+            else (
+                edge
+                for node in kept
+                for edge in self.iteroutedges(node)
+                if edge.target in kept and (directed or precedes(edge.source, edge.target))
+            )
+        )
+        return self._derive(kept, (~edge for edge in edges) if reverse else edges, reverse)
+
     def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge], reverse: bool = False) -> Self:
         graph = type(self)(directed=self.is_directed())
         with graph.transaction():
-            add_all(graph, nodes, edges)
+            graph._add_all(nodes, edges)  # noqa: SLF001
             graph._take_attributes(self, graph, reverse)  # noqa: SLF001
         return graph
 

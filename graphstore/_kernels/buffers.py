@@ -4,7 +4,7 @@
 small load. Going by way of buffers does not.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 
 import numpy as np
 import pyarrow as pa
@@ -27,13 +27,26 @@ def to_numpy(values: pa.Array) -> Array:
 
 def from_bytes(parts: Sequence[bytes]) -> pa.Array:
     """A string array of these UTF-8 texts."""
-    offsets = offsets_of(np.fromiter(map(len, parts), np.int64, len(parts))).astype(np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(parts))]
-    return pa.Array.from_buffers(pa.string(), len(parts), buffers)
+    return _strings(parts, b"".join(parts))
 
 
 def from_texts(texts: Iterable[str]) -> pa.Array:
+    texts = list(texts)
+    if (joined := "".join(texts)).isascii():
+        return _strings(texts, joined.encode())
     return from_bytes([text.encode() for text in texts])
+
+
+def _strings(parts: Sequence[Sized], data: bytes) -> pa.Array:
+    offsets = offsets_of(np.fromiter(map(len, parts), np.int64, len(parts))).astype(np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(parts), buffers)
+
+
+def with_nulls(values: pa.Array, is_null: Array) -> pa.Array:
+    """`values` must be a whole array, and no slice."""
+    is_valid = pa.py_buffer(np.packbits(~is_null, bitorder="little"))
+    return pa.Array.from_buffers(values.type, len(values), [is_valid, *values.buffers()[1:]])
 
 
 def raw_text(texts: pa.Array) -> tuple[Array, Array]:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from graphstore._common.values import Node
 from graphstore._plotting.scene import Scene
 from graphstore._problems.framework.drawing import BLUE, RED
 
-INK, FAINT, _STREETS = "#22272e", "#c5cad1", "#a9b0ba"
+INK, FAINT, _STREETS, _HAZE = "#22272e", "#c5cad1", "#a9b0ba", "#eef0f3"
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _GROUPS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"]
@@ -39,7 +40,11 @@ class Canvas:
             axes.figure.set_figheight(np.clip(1 + 9 * scene.aspect * height / width, 4, 11))
         if scene.frame is not None:
             axes.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1])
-        self._lines(scene.edges, _STREETS if scene.is_crowded else FAINT, 1.0, 1, scene.directed)
+        main, hazy = scene.edges[scene.is_main], scene.edges[~scene.is_main]
+        if len(hazy):
+            self._lines(hazy, _HAZE, 0.4, 0, arrows=False)
+        colour = _STREETS if scene.is_crowded or len(hazy) else FAINT
+        self._lines(main, colour, 1.0, 1, scene.directed and not len(hazy))
         size, rim = 14 * self._scale**2, 0.6 * self._scale
         dots = scene.positions[: 0 if scene.is_crowded else None].T
         axes.scatter(*dots, s=size, c="white", edgecolors=INK, linewidths=rim, zorder=4)
@@ -122,7 +127,7 @@ class Canvas:
         if not (small or has_names) and all(isinstance(node, int) for node in scene.nodes):
             wanted = []
         points = axes.transData.transform(scene.positions)
-        ends = points[scene.edges[:3000]]
+        ends = points[scene.edges[:3000] if scene.is_main.all() else scene.edges[:0]]
         along = [ends[:, 0] + share * (ends[:, 1] - ends[:, 0]) for share in np.linspace(0, 1, 17)]
         obstacles, taken = np.concatenate([points, *along]), list[Any]()
         for place in dict.fromkeys(self._named[:_MOST_LABELS] + wanted):
@@ -147,15 +152,18 @@ class Canvas:
             zorder=7,
             bbox={"boxstyle": "square,pad=0.1", "facecolor": "#ffffffb0", "linewidth": 0},
         )
-        gap, choices = 2 + 4 * self._scale, []
+        gap, choices, figure = 2 + 4 * self._scale, [], self._axes.figure
+        size = text.get_window_extent().size  # To measure it takes long, so that is done once.
+        point = self._axes.transData.transform(self._scene.positions[place])
         for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1)):
             step = gap * (0.7 if dx and dy else 1)
             across, up = ("center", "left", "right")[dx], ("center", "bottom", "top")[dy]
             style = {"position": (dx * step, dy * step), "ha": across, "va": up}
-            text.set(**style)
-            box = text.get_window_extent().padded(2)
+            side = np.array([dx, dy])
+            corner = point + side * step * figure.dpi / 72 + (side - 1) * size / 2
+            box = Bbox([corner, corner + size]).padded(2)
             covered = ((obstacles >= box.min) & (obstacles <= box.max)).all(axis=1).sum()
-            inside = all(self._axes.figure.bbox.contains(*corner) for corner in (box.min, box.max))
+            inside = all(figure.bbox.contains(*end) for end in (box.min, box.max))
             choices.append(
                 (covered + 10 * box.count_overlaps(taken) + 100 * (not inside), box, style)
             )

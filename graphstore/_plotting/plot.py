@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from graphstore._common.files import new_file
@@ -79,7 +80,7 @@ def plot(
     with new_file(file, replace) as path, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((8, 4.5) if subject.histogram else (11, 8), dpi=160, layout="constrained")
-        axes = figure.subplots()
+        axes = FigureCanvasAgg(figure).figure.subplots()  # It keeps one renderer for measuring.
         with graph.reading(db) as reader:
             snapshot = snapshots.read(reader)
             if result:

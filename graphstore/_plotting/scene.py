@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphstore._common.geography import DEGREES
-from graphstore._common.messages import count, logger, printable, require
+from graphstore._common.messages import count, logger, printable
 from graphstore._common.values import Node
 from graphstore._graphs.attributes import from_json
 from graphstore._kernels.arrays import Array
+from graphstore._plotting import layout
 from graphstore._storage.snapshots import places
 from graphstore._storage.snapshots.snapshots import Snapshot
 from graphstore.errors import TooLargeError
@@ -24,6 +25,7 @@ MOST_WITH_DOTS = 3000  # Among more nodes, dots would hide the streets.
 class Scene:
     """Nodes go by their place in `nodes`. A node with no position has NaN for one.
 
+    The edges that are not `is_main` are so many that they can be only a haze behind the others.
     `frame` holds the corners of the picture, if that cuts through the edges.
     """
 
@@ -31,6 +33,7 @@ class Scene:
     label: Callable[[int], str]
     positions: Array
     edges: Array
+    is_main: Array
     directed: bool
     aspect: float = 1.0
     frame: Array | None = None
@@ -89,8 +92,9 @@ def scene_of(snapshot: Snapshot, kept: Array, focus: Array) -> Scene:
         data = {k.casefold(): v for k, v in from_json(reader.node(nodes[place]).data).items()}
         return printable(str(data.get("name", data.get("label", nodes[place]))))[:40]
 
-    positions = positions[kept] if is_map else _laid_out(size, pairs)
-    return Scene(nodes, label, positions, pairs, snapshot.arrays.directed, aspect, frame)
+    is_main = np.ones(len(pairs), bool) if is_map else layout.main_edges(size, pairs)
+    positions = positions[kept] if is_map else layout.positions(size, pairs[is_main])
+    return Scene(nodes, label, positions, pairs, is_main, snapshot.arrays.directed, aspect, frame)
 
 
 def _aspect(points: Array, system: str | None) -> float:
@@ -109,25 +113,3 @@ def _frame_around(points: Array, aspect: float) -> Array:
     width, height = (high - low) * (1, aspect) * 1.2 + 1e-9
     half = np.array([max(width, height), max(height, width / 2) / aspect]) / 2
     return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
-
-
-def _laid_out(size: int, pairs: Array) -> Array:
-    """Each component is laid out by itself, and they are shelved from the largest down."""
-    networkx = require("networkx", "plot", "laying out a graph")
-    require("scipy", "plot", "laying out a graph")
-    graph = networkx.empty_graph(size)
-    graph.add_edges_from(pairs.tolist())
-    positions, x, y, shelf = np.zeros((size, 2)), 0.0, 0.0, 0.0
-    for members in sorted(networkx.connected_components(graph), key=len, reverse=True):
-        part, side = graph.subgraph(sorted(members)), math.sqrt(len(members))
-        if len(part) <= 400:
-            layout = networkx.kamada_kawai_layout(part)
-        else:
-            start = networkx.spectral_layout(part)
-            layout = networkx.spring_layout(part, pos=start, iterations=30, seed=0)
-        if x + side > 1.6 * math.sqrt(size):
-            x, y, shelf = 0.0, y - shelf, 0.0
-        centre = np.array([x + side / 2, y - side / 2])
-        positions[list(layout)] = centre + np.array(list(layout.values())) * 0.45 * side
-        x, shelf = x + side, max(shelf, side)
-    return positions

@@ -1,19 +1,19 @@
 """Checking a result against its graph as that is now, by its problem's certificate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
 from graphstore._common.messages import Progress, quoted
-from graphstore._common.values import SqlValue
-from graphstore._kernels.arrays import NO_PARENT, Array, objects
+from graphstore._kernels.arrays import NO_PARENT, Array
 from graphstore._problems import catalogue
 from graphstore._problems.framework.evidence import Evidence, Refuted
 from graphstore._problems.framework.job import Execution, Job
 from graphstore._problems.framework.request import Request
 from graphstore._storage.format.names import decoded
 from graphstore._storage.results import results
+from graphstore._storage.results.blocks import blocks_of
 from graphstore._storage.results.result_writer import ResultRows
 from graphstore._storage.results.stored_result import StoredResult
 from graphstore._storage.snapshots.node_table import NodeTable, name_array
@@ -30,10 +30,10 @@ def verify(result: StoredResult, progress: Progress) -> None:
         of_nodes = {"source", "target", "parent", "node", *["value"] * problem.values_are_nodes}
 
         def batches(view: str) -> Iterator[ResultRows]:
-            for page in results.pages(db, info, view):
-                named = zip(results.COLUMNS[view], zip(*page, strict=True), strict=True)
+            for block in blocks_of(result, view):
+                named = zip(results.COLUMNS[view], block, strict=True)
                 columns = (
-                    _numbers(job.nodes, c) if n in of_nodes else objects(c) for n, c in named
+                    _numbers(job.nodes, c) if n in of_nodes else c.astype(object) for n, c in named
                 )
                 yield ResultRows(view, tuple(columns))
 
@@ -55,7 +55,10 @@ def refusing(what: str, graph: str) -> Iterator[None]:
         raise VerificationError(f"{what} is not right for {graph}: {why}") from None
 
 
-def _numbers(nodes: NodeTable, cells: Sequence[SqlValue]) -> Array:
+def _numbers(nodes: NodeTable, column: Array) -> Array:
+    if column.dtype == np.int64:
+        return nodes.numbers(column)
+    cells = column.tolist()
     present = [place for place, cell in enumerate(cells) if cell is not None]
     found = np.full(len(cells), NO_PARENT, np.int32)
     found[present] = nodes.numbers(name_array([decoded(cells[place]) for place in present]))

@@ -318,6 +318,23 @@ class SQLiteGraph(GraphBase):
         with self._editing() as editor:
             editor.update_node(node, changes)
 
+    def _add_all(self, nodes: Iterable[Node], edges: Iterable[Edge]) -> None:
+        with self._editing() as editor:
+            for node in nodes:
+                editor.add_node(as_node(node))
+            for edge in edges:
+                editor.add_edge(*checked_edge(edge))
+
+    def _copy_of(self, nodes: Iterable[Node] | None, reverse: bool = False) -> Self:
+        from graphstore._storage.graphs import table_copy
+
+        reader = self._reader
+        if not isinstance(reader, GraphReader) or (reverse and not self.is_directed()):
+            return super()._copy_of(nodes, reverse)
+        graph = type(self)(directed=self.is_directed())
+        table_copy.copy_part(reader, reader_of(graph), nodes, reverse)
+        return graph
+
     def _derive(self, nodes: Iterable[Node], edges: Iterable[Edge], reverse: bool = False) -> Self:
         with self._reader.db.reading():
             return super()._derive(nodes, edges, reverse)

@@ -13,6 +13,24 @@ Shape: TypeAlias = list[Sequence[float]]
 _PAGE = 5000
 
 
+class Block(Sequence[Sequence[object]]):
+    """A page that is held as NumPy columns, which a writer may take as they are."""
+
+    def __init__(self, columns: Sequence[Any]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[Sequence[object]]:
+        return zip(*(column.tolist() for column in self.columns), strict=True)
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return Block([column[at] for column in self.columns])
+        return tuple(column.item(at) for column in self.columns)
+
+
 @dataclass
 class OutputTable:
     """`types` has SQLite's names for the types in each column. `pages()` can be called again.

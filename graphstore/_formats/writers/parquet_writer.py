@@ -2,20 +2,19 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from pathlib import Path
-from typing import Any
+from types import NoneType
 
 import numpy as np
 import pyarrow as pa
 
 from graphstore._common.messages import logger, quoted
 from graphstore._formats import arrow
-from graphstore._formats.writers.output import OutputTable, as_text
+from graphstore._formats.writers.output import Block, OutputTable, as_text
 from graphstore._kernels import buffers
-from graphstore._kernels.arrays import Array
+from graphstore._kernels.arrays import Array, objects
 
-_PAGES_PER_GROUP = 50
+_ROWS_PER_GROUP = 250_000
 _ROWS_PER_PART = 10_000_000
 _TYPES = {
     (): pa.int64(),
@@ -36,9 +35,16 @@ def parquet(output: OutputTable, path: Path) -> None:
     from pyarrow.parquet import ParquetWriter
 
     schema = _schema(output)
-    batches = _batches(output, schema)
-    with path.open("wb") as file, ParquetWriter(file, schema, compression="zstd") as writer:
-        while group := list(islice(batches, _PAGES_PER_GROUP)):
+    texts = [field.name for field in schema if field.type == pa.string()]
+    options = {"compression": "zstd", "use_dictionary": texts}  # It does not pay for numbers.
+    with path.open("wb") as file, ParquetWriter(file, schema, **options) as writer:
+        group: list[pa.RecordBatch] = []
+        for batch in _batches(output, schema):
+            group.append(batch)
+            if sum(map(len, group)) >= _ROWS_PER_GROUP:
+                writer.write_table(pa.Table.from_batches(group))
+                group.clear()
+        if group:
             writer.write_table(pa.Table.from_batches(group))
 
 
@@ -49,9 +55,7 @@ class Parts:
         shutil.rmtree(folder, ignore_errors=True)  # A kernel's half, if a class has taken over.
         folder.mkdir()
         if names.dtype == object:
-            cells = names.tolist()
-            kinds = {_SQLITE_NAMES[type(name)] for name in cells}
-            self._names = _array(cells, _type_of("source", kinds))
+            self._names = _array(names, _type_of("source", types_in(names)))
         else:
             self._names = buffers.from_numpy(names)
         node, distance = self._names.type, pa.float64() if floats else pa.int64()
@@ -83,6 +87,12 @@ class Parts:
         self._parts, self._rows = self._parts + 1, 0
 
 
+def types_in(column: Array) -> set[str]:
+    """SQLite's names for the types of its values."""
+    kinds = set(map(type, (column if column.dtype == object else column[:1]).tolist()))
+    return {_SQLITE_NAMES[kind] for kind in kinds - {NoneType}}
+
+
 def _schema(output: OutputTable) -> pa.Schema:
     marks = {} if output.directed is None else {arrow.DIRECTION_KEY: b"%d" % output.directed}
     columns = zip(output.columns, output.types, strict=True)
@@ -99,15 +109,19 @@ def _type_of(column: str, kinds: set[str]) -> pa.DataType:
 
 def _batches(output: OutputTable, schema: pa.Schema) -> Iterator[pa.RecordBatch]:
     for page in output.pages():
-        columns = map(_array, zip(*page, strict=True), schema.types)
-        yield pa.RecordBatch.from_arrays(list(columns), schema=schema)
+        columns = page.columns if isinstance(page, Block) else map(objects, zip(*page, strict=True))
+        yield pa.RecordBatch.from_arrays(list(map(_array, columns, schema.types)), schema=schema)
 
 
-def _array(cells: Sequence[Any], kind: pa.DataType) -> pa.Array:
+def _array(column: Array, kind: pa.DataType) -> pa.Array:
+    if column.dtype == object and (is_null := np.equal(column, np.array(None))).any():
+        filled = np.where(is_null, "" if kind == pa.string() else 0, column)
+        return buffers.with_nulls(_array(filled, kind), is_null)
     if kind == pa.string():
-        cells = [cell if cell is None or type(cell) is str else as_text(cell) for cell in cells]
-    try:
-        return pa.array(cells, kind)
-    except pa.ArrowInvalid:
+        cells = column.tolist()
+        return buffers.from_texts(cells if {*map(type, cells)} == {str} else map(as_text, cells))
+    numbers = column.astype(np.float64 if kind == pa.float64() else np.int64, copy=False)
+    large = np.abs(numbers) >= 2**53
+    if numbers[large].tolist() != column[large].tolist():
         logger.warning("integers past 2 ** 53 share a column with floats, and are rounded")
-        return pa.array([None if cell is None else float(cell) for cell in cells], kind)
+    return buffers.from_numpy(numbers)

@@ -14,6 +14,8 @@ from graphstore._storage.connection.failures import FileChangedError
 from graphstore._storage.connection.row_stream import RowStream
 from graphstore._storage.format import migrate
 
+_CACHE = "PRAGMA cache_size = -32000"  # In KiB.
+
 
 def _let_signals_through() -> None:
     """SQLite calls this now and then. Ctrl-C raises in it, which stops the statement."""
@@ -160,6 +162,7 @@ class OwnChannel(Channel):
             link = self._link = links.open_link(self._path, create)
             self._equip(link.connection)
             if self._path is None:
+                self.rows(_CACHE)
                 link.connection.executescript(f"BEGIN; {''.join(migrate.new_store())} COMMIT")
                 return link
             self._configure(self._path)
@@ -191,7 +194,7 @@ class OwnChannel(Channel):
         files.refuse_torn_page(path, self.value("PRAGMA page_size"))
         self.rows(f"PRAGMA query_only = {self._read_only}")
         self.rows("PRAGMA synchronous = FULL")
-        self.rows("PRAGMA cache_size = -32000")  # In KiB.
+        self.rows(_CACHE)
         self.rows("PRAGMA journal_size_limit = 32000000")
 
     def _upgrade_copy(self, copy: sqlite3.Connection) -> None:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from graphstore._graphs.attributes import as_json
 from graphstore._kernels import buffers
-from graphstore._kernels.arrays import Array
+from graphstore._kernels.arrays import Array, offsets_of
 
 _TEXT = pa.large_string()
 
@@ -27,9 +27,11 @@ def json_objects(columns: Sequence[tuple[str, pa.Array]]) -> pa.Array:
     starts, data = buffers.raw_text(texts)
     data = data.copy()
     data[starts[:-1]] = ord("{")  # In place of the first member's comma.
-    texts = pa.Array.from_buffers(_TEXT, len(texts), [None, *map(pa.py_buffer, (starts, data))])
     is_empty = np.diff(starts) == 1
-    return _mended(texts, is_empty, None)
+    if is_empty.any():
+        starts, data = starts - offsets_of(is_empty), np.delete(data, starts[:-1][is_empty])
+    texts = pa.Array.from_buffers(_TEXT, len(texts), [None, *map(pa.py_buffer, (starts, data))])
+    return buffers.with_nulls(texts, is_empty)
 
 
 def _spelled(column: pa.Array) -> pa.Array:
@@ -57,13 +59,12 @@ def _mask(truths: pa.Array) -> Array:
     return buffers.to_numpy(pc.and_kleene(truths, truths.is_valid()))
 
 
-def _mended(texts: pa.Array, rows: Array, spell: Callable[[Any], list[str]] | None) -> pa.Array:
-    """`spell` is given the mask `rows` and returns their texts. Without it they become null."""
+def _mended(texts: pa.Array, rows: Array, spell: Callable[[Any], list[str]]) -> pa.Array:
+    """`spell` is given the mask `rows` and returns their texts."""
     if not rows.any():
         return texts
     mask = buffers.from_numpy(rows.view(np.uint8)).cast(pa.bool_())
-    others = buffers.from_texts(spell(mask)) if spell else pa.nulls(int(rows.sum()))
-    return pc.replace_with_mask(texts, mask, others.cast(_TEXT))
+    return pc.replace_with_mask(texts, mask, buffers.from_texts(spell(mask)).cast(_TEXT))
 
 
 def _joined(pieces: Sequence[Any], **options: str) -> pa.Array:

@@ -168,17 +168,21 @@ def delete(db: Database, info: ResultInfo) -> None:
     db.rows("DELETE FROM _gs_results WHERE id = ?", owner)
 
 
-def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[tuple[SqlValue, ...]]]:
-    """A result's rows in one view, as stored and in order, with no lock held between pages."""
+def query_for(view: str, condition: str = "1") -> str:
+    """For the rows in one view, in order, of the result whose id is its first parameter."""
     columns = ", ".join(COLUMNS[view])
     keys = ", ".join(COLUMNS[view][: 1 if view == NODE_VALUES else 2])
-    select = f"SELECT {columns} FROM _{view} WHERE result_id = ?"
+    table = f"_{view}"
     if view == DISTANCES:
-        select = f"""SELECT {columns} FROM _gs_sources s
-                     CROSS JOIN _gs_distances d ON d.source_id = s.id WHERE result_id = ?"""
+        table = "_gs_sources s CROSS JOIN _gs_distances d ON d.source_id = s.id"
+    return f"SELECT {columns} FROM {table} WHERE result_id = ? AND {condition} ORDER BY {keys}"
+
+
+def pages(db: Database, info: ResultInfo, view: str) -> Iterator[list[tuple[SqlValue, ...]]]:
+    """A result's rows in one view, as stored and in order, with no lock held between pages."""
 
     def page(condition: str, *values: SqlValue) -> list[tuple[SqlValue, ...]]:
-        return db.rows(f"{select} AND {condition} ORDER BY {keys} LIMIT {PAGE}", [info.id, *values])
+        return db.rows(f"{query_for(view, condition)} LIMIT {PAGE}", [info.id, *values])
 
     first, second = COLUMNS[view][:2]
     rows: list[tuple[SqlValue, ...]] | None = None
