@@ -13,6 +13,7 @@ from benchmarks.inputs import Inputs
 
 SECTIONS = (
     "loading",
+    "calls",
     "formats",
     "kernels",
     "analysis",
@@ -22,6 +23,7 @@ SECTIONS = (
     "serving",
     "growth",
     "classes",
+    "cliffs",
 )
 
 

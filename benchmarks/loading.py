@@ -70,8 +70,8 @@ def figures(inputs: Inputs) -> Iterator[Figure]:
             rivals["Kuzu"] = partial(kuzu, file, variant)
             runs = in_turn(rivals)
             agree(work, [int(run.answer) for run in runs.values()])
-            yield compared(work, runs, "sqlite3 shell", 0.5)
-            yield compared(work, runs, "Kuzu", aim=1.0)
+            yield compared(work, runs, "sqlite3 shell", 0.5, 0.35)
+            yield compared(work, runs, "Kuzu", 1.25, 1.0)
             if variant == "integers":
                 size = file.with_name("ours.db").stat().st_size / runs["ours"].answer
                 yield Figure(f"File size: {shape}", size, must=50, aim=35, unit="bytes an edge")

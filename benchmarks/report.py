@@ -24,29 +24,39 @@ _CHARTED = (
 )
 
 
-def heading(section: str) -> str:
+def heading(section: str, targets: bool = True) -> str:
+    """The manual gets the figures without the `targets`."""
     if section == "classes":
-        return "| Class: graphs | Fitted exponent | Bound | |\n|---|--:|--:|---|"
-    columns = "| Work | Ours | Peer | Theirs | Ratio | Must | Aim | Peak MB, ours / theirs | |"
-    return f"{columns}\n|---|--:|---|--:|--:|--:|--:|--:|---|"
+        return _row(["Class: graphs", "Fitted exponent", "Bound"], [""], targets) + _rule(
+            "lrr", "l", targets
+        )
+    columns = ["Work", "Ours", "Peer", "Theirs", "Ratio", "Peak MB, ours / theirs"]
+    return _row(columns, ["Must", "Aim", ""], targets) + _rule("lrlrrr", "rrl", targets)
 
 
-def line(figure: Figure) -> str:
+def line(figure: Figure, targets: bool = True) -> str:
     verdict = "**miss**" if figure.missed else ""
     if figure.unit == "exponent":
-        return f"| {figure.work} | {figure.ours:.2f} | {figure.aim:g} | {verdict} |"
+        return _row([figure.work, f"{figure.ours:.2f}", f"{figure.aim:g}"], [verdict], targets)
     cells = [
         figure.work,
         _amount(figure.ours, figure.unit),
         figure.peer or "",
         _amount(figure.theirs, figure.unit),
         _ratio(figure.ratio if figure.theirs else None),
-        _ratio(figure.must),
-        _ratio(figure.aim),
         " / ".join(f"{peak:,.0f}" for peak in figure.memory),
-        verdict,
     ]
-    return f"| {' | '.join(cells)} |"
+    return _row(cells, [_ratio(figure.must), _ratio(figure.aim), verdict], targets)
+
+
+def _row(cells: list[str], of_targets: list[str], targets: bool) -> str:
+    return f"| {' | '.join(cells + of_targets * targets)} |"
+
+
+def _rule(sides: str, of_targets: str, targets: bool) -> str:
+    return "\n|" + "".join(
+        "---|" if side == "l" else "--:|" for side in sides + of_targets * targets
+    )
 
 
 def _amount(value: float | None, unit: str) -> str:
@@ -85,9 +95,12 @@ def machine() -> str:
 
 
 def publish(section: str, figures: Sequence[Figure]) -> None:
-    """Rewrite the section's table on the page, and draw the chart from the page's tables."""
+    """Rewrite the section's table, if the page has one, and draw the chart from all its tables."""
     page = DOCS / "performance.md"
-    text, table = page.read_text(encoding="utf-8"), [heading(section), *map(line, figures)]
+    text = page.read_text(encoding="utf-8")
+    if f"<!-- {section} -->" not in text:
+        return
+    table = [heading(section, targets=False), *(line(figure, targets=False) for figure in figures)]
     for name, part in ((section, "\n".join(table)), ("machine", machine())):
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
         text = f"{before}{opening}{part}\n{rest[rest.index('<!-- end -->') :]}"
