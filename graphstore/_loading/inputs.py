@@ -86,7 +86,7 @@ def opened(db: Database, given: Any, options: ReadOptions) -> Iterator[Input]:
             if cursor.description is None:
                 raise LoadError("the query must be a SELECT")
             names = [column[0] for column in cursor.description]
-            rows = ([decoded(cell) for cell in row] for row in cursor)
+            rows = ([*map(decoded, row)] if bytes in map(type, row) else row for row in cursor)
             yield Input(from_rows("sql", names, rows), given.name, given.label)
     elif is_file(given):
         if isinstance(given, str | os.PathLike):

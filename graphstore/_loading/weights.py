@@ -1,6 +1,7 @@
 """Reading a column of weights."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -41,6 +42,9 @@ class WeightReader:
         """The weights as int64, float64 or objects, and what is wrong with each bad row."""
         if self._mark is None and self._table.separator == "semicolon":
             self._suspect_thousands(arrow.as_list(column[:300]))
+        if isinstance(column, list) and set(map(type, column)) in ({int}, {float}):
+            with suppress(OverflowError):
+                column = buffers.from_numpy(np.array(column, type(column[0])))
         quick = (
             None if isinstance(column, list) or column.null_count else self._read_in_bulk(column)
         )

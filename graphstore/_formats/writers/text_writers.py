@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
+from typing import Any
 
 from graphstore._common.messages import logger
 from graphstore._formats.writers.output import OutputTable, as_text, plain
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")  # With its apostrophes, so that `load` can undo ours.
+_HARMLESS = re.compile(r"\w[\w.:/-]*+(?: +[\w.:/-]++|\n\w[\w.:/-]*+)*+")  # Lines of plain words.
 _UNSAFE_IN_JSON = re.compile("[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 
@@ -27,11 +29,18 @@ def delimited(output: OutputTable, separator: str, raw: bool = False) -> Iterato
             text, guarded = f"'{text}", True
         return '"' + text.replace('"', '""') + '"' if needs_quotes.search(text) else text
 
+    def texts(column: Sequence[Any]) -> Iterable[str]:
+        kinds = set(map(type, column))
+        if (
+            kinds == {str}
+            and _HARMLESS.fullmatch("\n".join(column))
+            and "\n" not in "".join(column)
+        ):
+            return column
+        return map(repr if kinds <= {int, float} else cell, column)
+
     for page in chain([[output.columns]], output.pages()):
-        columns = (
-            map(repr if {*map(type, column)} <= {int, float} else cell, column)
-            for column in zip(*page, strict=True)
-        )
+        columns = map(texts, zip(*page, strict=True))
         yield "\n".join(map(separator.join, zip(*columns, strict=True))) + "\n"
     if guarded:
         logger.warning(

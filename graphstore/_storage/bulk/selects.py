@@ -1,5 +1,6 @@
 """The rows of a query as arrays. Our extension of SQLite makes no Python object for a number."""
 
+import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Any
@@ -36,7 +37,11 @@ def blocks(
         cursor = db.start(collecting, parameters)
     with closing(cursor):
         while len(collector):
-            yield collector.take()
+            try:
+                block = collector.take()
+            except UnicodeDecodeError:  # As the driver would have it.
+                raise sqlite3.OperationalError("Could not decode to UTF-8") from None
+            yield block
             with collector:
                 cursor.fetchone()  # The driver steps on to the next pause.
 
