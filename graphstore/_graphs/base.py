@@ -274,7 +274,7 @@ class GraphBase(GraphProtocol, ABC):
             graph._take_attributes(self, graph, reverse)  # noqa: SLF001
         return graph
 
-    def _take_attributes(self, giver: "GraphBase", part: ReadableGraph, reverse: bool) -> None:
+    def _take_attributes(self, giver: "GraphBase", part: "GraphBase", reverse: bool) -> None:
         """Give the nodes and edges of `part` their attributes in `giver`, where it has them.
 
         With `reverse`, each edge gets those of the opposite one.

@@ -23,7 +23,6 @@ from graphstore._storage.views import named
 from graphstore._storage.views.reader import ViewReader
 from graphstore.edges import Edge, EdgeRow
 from graphstore.errors import InvalidTypeError
-from graphstore.graphs import ReadableGraph
 
 if TYPE_CHECKING:
     from graphstore._graphs.load_summary import LoadSummary
@@ -339,7 +338,7 @@ class SQLiteGraph(GraphBase):
         with self._reader.db.reading():
             return super()._derive(nodes, edges, reverse)
 
-    def _take_attributes(self, giver: GraphBase, part: ReadableGraph, reverse: bool) -> None:
+    def _take_attributes(self, giver: GraphBase, part: GraphBase, reverse: bool) -> None:
         if not isinstance(giver, SQLiteGraph):
             super()._take_attributes(giver, part, reverse)
             return

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from graphstore._graphs.attributes import from_json
+from graphstore._graphs.base import GraphBase
 from graphstore._graphs.edge_rows import Ends
 from graphstore._storage.graphs import rows, scans
 from graphstore._storage.graphs.editing import Editor
 from graphstore._storage.graphs.reader import GraphReader, Reader
 from graphstore._storage.graphs.rows import NamedRow
-from graphstore.graphs import ReadableGraph
 
 
-def copy_attributes(giver: Reader, taker: Editor, part: ReadableGraph, reverse: bool) -> None:
+def copy_attributes(giver: Reader, taker: Editor, part: GraphBase, reverse: bool) -> None:
     """For the nodes and edges of `part`. With `reverse`, an edge takes from the opposite one.
 
     What a node has already stays, unless the giver has another value for that name.
@@ -31,7 +31,7 @@ def copy_attributes(giver: Reader, taker: Editor, part: ReadableGraph, reverse: 
 
 
 def _rows_by_edge(
-    giver: Reader, part: ReadableGraph, reverse: bool
+    giver: Reader, part: GraphBase, reverse: bool
 ) -> Iterator[tuple[Ends, list[NamedRow]]]:
     """At least those of the edges of `part`. To scan an edge costs a tenth of looking it up."""
     info = giver.info()
