@@ -12,6 +12,7 @@ from benchmarks import report
 from benchmarks.inputs import Inputs
 
 SECTIONS = (
+    "headlines",
     "loading",
     "calls",
     "formats",

@@ -15,7 +15,8 @@ from graphstore.algorithms import Dijkstra
 _SCIPY = """
 import sys, numpy
 from scipy.sparse import csgraph, csr_array
-sources, targets, weights = numpy.loadtxt(sys.argv[1], numpy.int32, delimiter=",", skiprows=1).T
+rows = numpy.loadtxt(sys.argv[1], "i4,i4," + sys.argv[2], delimiter=",", skiprows=1)
+sources, targets, weights = rows["f0"], rows["f1"], rows["f2"]
 size = max(sources.max(), targets.max()) + 1
 matrix = csr_array((weights, (sources, targets)), shape=(size, size))
 distances, parents = csgraph.dijkstra(matrix, indices=0, return_predecessors=True)
@@ -27,6 +28,10 @@ connection = kuzu.Connection(kuzu.Database(sys.argv[1], read_only=True))
 query = "MATCH (a:Node {id: 0})-[path:Arc* WSHORTEST(weight)]->(b:Node) RETURN sum(cost(path))"
 print(connection.execute(query).get_next()[0])
 """
+
+
+def by_script(file: Path, weight_type: str = "i4") -> Run:
+    return process(sys.executable, "-c", _SCIPY, file, weight_type)
 
 
 def sssp(store: Path, *options: str, graph: str = "g") -> Run:
@@ -43,7 +48,7 @@ def sssp(store: Path, *options: str, graph: str = "g") -> Run:
 def figures(inputs: Inputs) -> Iterator[Figure]:
     for shape in ("grid", "skewed"):
         store, file, work = inputs.store(shape), inputs.file(shape), f"`run sssp`: {shape}"
-        script = partial(process, sys.executable, "-c", _SCIPY, file)
+        script = partial(by_script, file)
         rivals = {"ours": partial(sssp, store), "NumPy and SciPy script": script}
         if shape == "skewed":  # The grid's paths pass Kuzu's limit of 30 hops.
             loading.kuzu(file, "integers")
