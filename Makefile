@@ -43,9 +43,10 @@ sanitize: $(VENV)/installed-test
 	  $(abspath $(BIN))/python -m pytest tests/algorithms tests/kernels tests/routing \
 	  tests/storage/snapshots --numprocesses=auto --maxprocesses=4
 
-# The generated parts of the manual, and the SQL of a new store.
-docs: $(VENV)/installed-test
-	$(BIN)/python docs/generate.py
+# The generated parts of the manual and the SQL of a new store, and then the site in build/site.
+docs: $(VENV)/installed-docs
+	$(BIN)/python -m docs.generate
+	$(BIN)/mkdocs build --strict
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info graphstore/_kernels/*.so

@@ -92,7 +92,7 @@ def _a_million_edges(inputs: Inputs) -> Iterator[Figure]:
     _load(path := inputs.folder / "calls.db", file)
     loading.kuzu(file, "integers")
     ours, theirs = inputs.folder / "ours.parquet", inputs.folder / "theirs.parquet"
-    export = GRAPHSTORE, "export", path, "g", "--output", ours, "--replace"
+    export = GRAPHSTORE, "export", path, "--graph", "g", "--output", ours, "--replace"
     by_kuzu = sys.executable, "-c", _KUZU_EXPORT, file.with_name("kuzu.db"), theirs
     runs = in_turn({"ours": partial(process, *export), "Kuzu": partial(process, *by_kuzu)}, 5)
     agree(

@@ -103,7 +103,7 @@ def publish(section: str, figures: Sequence[Figure]) -> None:
     table = [heading(section, targets=False), *(line(figure, targets=False) for figure in figures)]
     for name, part in ((section, "\n".join(table)), ("machine", machine())):
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
-        text = f"{before}{opening}{part}\n{rest[rest.index('<!-- end -->') :]}"
+        text = f"{before}{opening}\n{part}\n\n{rest[rest.index('<!-- end -->') :]}"
     page.write_text(text, encoding="utf-8")
     rows = [row.replace("`", "").split(" | ") for row in re.findall(r"(?m)^\| (.*)", text)]
     charted = [row for row in rows if len(row) > 4 and row[2] in _CHARTED]

@@ -13,7 +13,7 @@ from graphstore.errors import GraphStoreError, NegativeCycleError
 from graphstore.graphs import Graph, GraphProtocol, ReadableGraph
 
 if TYPE_CHECKING:
-    from graphstore._api.installation import catalogue, has_kernels
+    from graphstore._api.installation import catalogue, explain, has_kernels
     from graphstore._api.result import Result
     from graphstore._api.store import GraphStore
     from graphstore._common.rows import Row
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from graphstore._routing.summary import IndexSummary
     from graphstore._storage.sqlite_graph import SQLiteGraph
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Edge",
@@ -42,6 +42,7 @@ __all__ = [
     "Row",
     "SQLiteGraph",
     "catalogue",
+    "explain",
     "has_kernels",
     "register",
 ]
@@ -56,6 +57,7 @@ _LAZY = {
     "Row": "graphstore._common.rows",
     "SQLiteGraph": "graphstore._storage.sqlite_graph",
     "catalogue": "graphstore._api.installation",
+    "explain": "graphstore._api.installation",
     "has_kernels": "graphstore._api.installation",
     "register": "graphstore._routing.functions",
 }

@@ -14,6 +14,10 @@ class Edge:
 
     It equals, and hashes like, any edge object with the same three fields.
 
+    :param source: Its first node.
+    :param target: Its second node.
+    :param weight: An integer, or a finite float.
+
     >>> ~Edge("A", "B", 5)
     Edge('B', 'A', 5)
     >>> Edge("X", "Y") < Edge("A", "B", 5)
@@ -57,6 +61,12 @@ class EdgeRow(NamedTuple):
     """One row of the data. The rows between two nodes merge into one edge.
 
     `key` is None where the row has none, and `data` is a dictionary of its attributes.
+
+    :param source: Its first node, as it was given.
+    :param target: Its second node.
+    :param key: What names it.
+    :param weight: Its own weight, which need not be its edge's.
+    :param data: Its attributes.
     """
 
     source: Node

@@ -7,6 +7,11 @@ Every generator takes these keywords:
 - `graph_class`: any class with the graph protocol. Default `Graph`.
 - `directed`: default False, but `dag` and `flow_network` are always directed.
 
+:param n: How many nodes the graph has.
+:param m: How many edges it has.
+:param options: The keywords above.
+:raises UsageError: No such graph can be made.
+
 >>> grid(2, 3)
 <Graph: undirected, 6 nodes, 7 edges>
 >>> random(50, 200, weights=(1, 9), seed=7) == random(50, 200, weights=(1, 9), seed=7)
@@ -76,7 +81,11 @@ def complete(n: int, **options: Unpack[_Options]) -> Any:
 
 
 def grid(rows: int, columns: int, **options: Unpack[_Options]) -> Any:
-    """A rectangle numbered row by row; neighbours are joined both ways, if directed."""
+    """A rectangle numbered row by row; neighbours are joined both ways, if directed.
+
+    :param rows: Its height in nodes.
+    :param columns: Its width in nodes.
+    """
     return _build("grid", rows * columns, options, split=columns)
 
 
@@ -96,7 +105,11 @@ def connected(n: int, m: int, **options: Unpack[_Options]) -> Any:
 
 
 def bipartite(left: int, right: int, m: int, **options: Unpack[_Options]) -> Any:
-    """`m` random edges from the first `left` nodes to the other `right`."""
+    """`m` random edges from the first `left` nodes to the other `right`.
+
+    :param left: How many nodes one side has.
+    :param right: How many the other has.
+    """
     return _build("bipartite", left + right, options, m, left)
 
 

@@ -17,9 +17,12 @@ __all__ = ["Graph", "GraphProtocol", "ReadableGraph"]
 
 
 class Graph(GraphBase):
-    """A weighted graph in memory, as a dict of dicts. `n` is a size hint and may be left out.
+    """A weighted graph in memory, as a dict of dicts.
 
     Each of its edges is one row, with no key.
+
+    :param n: A hint of the number of nodes, which changes nothing.
+    :param directed: Whether edges are one-way.
 
     >>> graph = Graph(directed=True)
     >>> graph.add_edge(Edge("A", "B", 5))

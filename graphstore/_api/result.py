@@ -17,6 +17,10 @@ class Result:
 
     Its rows stay in the file until they are asked for. `views` names the SQL views that hold
     them. A flow has two, and a method's `view="gs_node_values"` then picks the sides of its cut.
+
+    :param view: Which of its SQL views to read. The default is the first.
+    :param progress: A function of a stage's name, the work done, and the total or None.
+    :raises ResultNotFoundError: It has been dropped, replaced or rolled back.
     """
 
     def __init__(self, stored: StoredResult) -> None:
@@ -67,11 +71,21 @@ class Result:
         return self._stored.rows(view, as_stored)
 
     def path(self, target: Node, source: Node | None = None) -> list[Node] | None:
-        """The stored path to a target, or None. Name the source if there are several."""
+        """The nodes of a stored path, from its source to a target.
+
+        :param target: The path's last node.
+        :param source: Its first node, if the result has several sources.
+        :return: The nodes, or None if the target was not reached.
+        :raises NodeNotFoundError: The graph has no such node.
+        :raises UsageError: The result does not hold that path.
+        """
         return self._stored.path(target, source)
 
     def verify(self, *, progress: Progress = no_progress) -> None:
-        """Check it against the graph as that is now. Raises `VerificationError`."""
+        """Check it against the graph as that is now.
+
+        :raises VerificationError: It is not right for the graph.
+        """
         from graphstore._runs.verifying import verify
 
         verify(self._stored, progress)

@@ -44,8 +44,7 @@ _Nodes = Iterable[Node] | FilePath
 class GraphStore:
     """Named graphs and their results, in one SQLite file that may hold other tables too.
 
-    Threads may share a store. Long work takes `progress=`, a function that is called with the
-    name of a stage, the work done in it, and its total work or None.
+    It is a context manager, and threads may share it.
 
     :param path: The file, an `sqlite:///` URL, SQLAlchemy's `Engine`, or `":memory:"` for a scratch
         store. Or else a connection to borrow: an `sqlite3.Connection`, or SQLAlchemy's `Connection`
@@ -53,6 +52,16 @@ class GraphStore:
     :param read_only: Refuse every change.
     :param timeout: How many seconds a writer waits for another. A borrowed connection has its own.
     :param create: With False, neither a file nor a table is made before the first graph is.
+    :param progress: For long work, a function that is called with the name of a stage, the work
+        done in it, and its total work or None.
+    :param graph: A stored graph or a view, or the name of either.
+    :raises GraphNotFoundError: The store has no graph or view of a given name.
+    :raises ResultNotFoundError: The store has no result of a given name.
+    :raises AlreadyExistsError: A new name, or a file, is taken, and `replace` is False.
+    :raises ReadOnlyError: A call would change a read-only store.
+    :raises StoreBusyError: Another writer held the file for longer than `timeout`.
+    :raises NotAStoreError: The file is no SQLite database, or holds no graphs.
+    :raises UsageError: An argument has no meaning here, or contradicts another.
 
     >>> with GraphStore(":memory:") as store:
     ...     roads = store.load("roads", [("a", "b", 2), ("b", "c", 3)])
@@ -105,13 +114,23 @@ class GraphStore:
         return [stored_graph(GraphReader(db, info)) for info in registry.everything(db)]
 
     def graph(self, name: str) -> SQLiteGraph:
-        """A stored graph, or a named view. Raises `GraphNotFoundError`."""
+        """A stored graph, or a named view.
+
+        :param name: Its name.
+        :raises GraphNotFoundError: There is none of that name.
+        """
         return stored_graph(GraphRef(name).find(self._db))
 
     def create_graph(
         self, name: str, directed: bool = False, *, replace: bool = False
     ) -> SQLiteGraph:
-        """An empty graph, to be built edge by edge."""
+        """Store an empty graph, to be built edge by edge.
+
+        :param name: The graph's name.
+        :param directed: Whether its edges are one-way.
+        :param replace: Empty a graph of that name. Its results turn stale.
+        :return: The new graph.
+        """
         db = self._file
         registry.check_name(name, "graph")
         with db.writing():
@@ -202,7 +221,9 @@ class GraphStore:
         :param encoding: Such as `cp1252` or `utf-16`.
         :param skip_lines: How many lines to pass over at the start.
         :param raw: Keep an apostrophe that stands before a formula.
+        :return: The graph. Its `load_summary` says what was understood.
         :raises LoadError: The input cannot be read as a graph. Nothing was stored.
+        :raises MissingFileError: An input file does not exist.
         """
         from graphstore._loading.load import load
         from graphstore._loading.options import LoadOptions
@@ -216,7 +237,10 @@ class GraphStore:
         return load(self._file, name, edges, options, progress)
 
     def unfollow(self, graph: str | SQLiteGraph) -> None:
-        """Remove the triggers by which a graph follows a table. The graph keeps its rows."""
+        """Remove the triggers by which a graph follows a table. The graph keeps its rows.
+
+        :param graph: The graph, or its name.
+        """
         name = graph if isinstance(graph, str) else graph.name
         with self._db.writing():
             following.unfollow(self._db, registry.named(self._db, name))
@@ -246,6 +270,7 @@ class GraphStore:
         :param weights: The lowest and the highest weight. Two integers give integers.
         :param seed: The same seed gives the same graph.
         :param replace: Overwrite a graph of that name.
+        :return: The new graph.
         """
         from graphstore._graphs.generated_edges import generate
         from graphstore._loading.generated import load_generated
@@ -262,13 +287,15 @@ class GraphStore:
         nodes: bool = False,
         key_col: _Column | None = None,
     ) -> int:
-        """Remove edge rows or nodes in one transaction, and count them. A note tells of the rest.
+        """Remove edge rows or nodes in one transaction. A note tells of any that are not there.
 
         :param graph: A stored graph, or its name.
         :param listed: Edges, edge rows or keys, as a collection, a table or a file. A table lists
             keys if it has just one column, or one that is named as the graph's keys are.
         :param nodes: What is listed is nodes. Their edges go with them.
         :param key_col: The table's column of keys.
+        :return: How many rows or nodes were removed.
+        :raises LoadError: The file cannot be read as such a list.
         """
         from graphstore._loading.removing import remove
 
@@ -276,9 +303,12 @@ class GraphStore:
         return remove(self._db, reader.editable(), listed, nodes, key_col)
 
     def drop_graph(self, name: str) -> int:
-        """Remove a graph with its views and its results, and return how many results it had.
+        """Remove a graph with its views and its results.
 
         Given a view's name, it removes just that view.
+
+        :param name: The name of a graph or a view.
+        :return: How many results were removed.
         """
         db = self._db
         with db.writing():
@@ -315,6 +345,7 @@ class GraphStore:
         :param name: The view's name, which no graph may have.
         :param graph: A stored graph or a view, or the name of either.
         :param replace: Overwrite a view of that name.
+        :return: The named view.
         :raises ExpressionError: An expression is not allowed, or fails on the graph's first rows.
         """
         registry.check_name(name, "view")
@@ -324,7 +355,10 @@ class GraphStore:
         return self.graph(name)
 
     def drop_view(self, name: str) -> None:
-        """Remove a named view and its index. Results that were run on it stay, and can refresh."""
+        """Remove a named view and its index. Results that were run on it stay, and can refresh.
+
+        :param name: The view's name.
+        """
         with self._db.writing():
             named.drop(self._db, name)
 
@@ -391,8 +425,13 @@ class GraphStore:
         :param workers: How many threads to use. The default is one for each core.
         :param client: A Dask client, to run a table of distances or `betweenness` on its cluster.
         :param scheduler: The address of a Dask scheduler, in place of `client`.
+        :return: The result, whose rows are in the SQL views too.
         :raises UnsuitableGraphError: The problem is not defined on this graph.
         :raises TooLargeError: The run would take too long, or store too many rows.
+        :raises AlgorithmNotFoundError: There is no such problem or algorithm.
+        :raises NodeNotFoundError: The graph lacks a given node.
+        :raises NegativeCycleError: No path is shortest, since the weights around a cycle add up to
+            less than zero.
         """
         from graphstore._runs import arguments, running, storing
 
@@ -426,9 +465,12 @@ class GraphStore:
         scheduler: str | None = None,
         progress: Progress = no_progress,
     ) -> int:
-        """Write a table of distances to a new folder of Parquet files, and count its rows.
+        """Write a table of distances to Parquet files, and not to the store.
 
         The keywords are those of `run`.
+
+        :param folder: A folder that does not exist yet.
+        :return: How many rows were written.
         """
         from graphstore._runs import arguments, parquet_tables
 
@@ -451,6 +493,8 @@ class GraphStore:
         :param name: The result's name.
         :param graph: The stored graph, for a mapping or for an object that ran on a copy.
         :param replace: Overwrite a result of that name.
+        :return: The stored result.
+        :raises VerificationError: The object's answer is not right for the graph.
         """
         from graphstore._runs import saving, storing
 
@@ -467,7 +511,10 @@ class GraphStore:
             return Result(storing.store(solution, name, replace))
 
     def stats(self, graph: str | SQLiteGraph) -> dict[str, Any]:
-        """A graph's counts, density, degrees, weights, components and attributes' names."""
+        """A graph's counts, density, degrees, weights, components and attributes' names.
+
+        :return: A dictionary of the figures that `graphstore stats` prints.
+        """
         from graphstore._runs import summary
 
         return summary.of(self._db, self._reference(graph))
@@ -478,11 +525,19 @@ class GraphStore:
         return [Result(StoredResult(db, info, db)) for info in results.everything(db)]
 
     def result(self, name: str) -> Result:
-        """A stored result. Raises `ResultNotFoundError`."""
+        """A stored result.
+
+        :param name: Its name.
+        :raises ResultNotFoundError: There is none of that name.
+        """
         return Result(self._stored_result(name))
 
     def refresh(self, name: str | None = None, *, progress: Progress = no_progress) -> list[Result]:
-        """Run each stale result again, or just the named one if it is stale, and return them."""
+        """Run stale results again, as they were first asked for.
+
+        :param name: Refresh only this result, if it is stale.
+        :return: The results that were run again.
+        """
         from graphstore._runs.storing import refreshed, renewable
 
         db = self._db
@@ -491,7 +546,10 @@ class GraphStore:
         return [Result(refreshed(db, info, progress)) for info in chosen if info.stale]
 
     def drop_result(self, name: str) -> None:
-        """Remove a result."""
+        """Remove a result.
+
+        :param name: The result's name.
+        """
         with self._db.writing():
             results.delete(self._db, results.named(self._db, name))
 
@@ -504,7 +562,11 @@ class GraphStore:
     def index(
         self, graph: str | SQLiteGraph, *, progress: Progress = no_progress
     ) -> "IndexSummary":
-        """Build the routing index of a graph or a named view, or renew one that is outdated."""
+        """Build the routing index of a graph or a named view, or renew one that is outdated.
+
+        :return: How long that took, and how far the graph could be contracted.
+        :raises NegativeWeightError: A weight is negative.
+        """
         from graphstore._routing.index import build
 
         return build(self._db, self._reference(graph), progress)
@@ -517,7 +579,15 @@ class GraphStore:
             routing_index.delete(self._reference(graph).open(self._db))
 
     def sql(self, statement: str, parameters: Parameters = (), *, write: bool = False) -> Rows:
-        """A list of the statement's rows. Without `write`, it can change nothing."""
+        """Run SQL on the store's database, with functions such as `gs_distance`.
+
+        :param statement: One statement; or with `write`, several that run as one transaction.
+        :param parameters: A sequence for each `?`, or a mapping for each `:name`.
+        :param write: Let it change your own tables, and the views that can be written to.
+        :return: A list of `Row`. The list also has `columns`, `to_pandas()` and `to_arrow()`.
+        :raises QueryError: SQLite refused the statement.
+        :raises ReadOnlyError: It would write, and `write` is False.
+        """
 
         def read() -> Rows:
             with self.cursor(statement, parameters, write=write) as cursor:
@@ -532,7 +602,10 @@ class GraphStore:
     ) -> Iterator[sqlite3.Cursor]:
         """As `sql`, for rows that should not all be in memory at once.
 
-        The block may use the store freely. The rows stay those that the query began with.
+        The parameters are those of `sql`. The block may use the store freely. The rows stay
+        those that the query began with.
+
+        :return: A context manager that gives an `sqlite3.Cursor`.
         """
         db = self._file
         if "gs_" in statement.lower():
@@ -556,7 +629,7 @@ class GraphStore:
         replace: bool = False,
         progress: Progress = no_progress,
     ) -> int:
-        """Write a graph or a result to a file, whole or not at all, and count its rows.
+        """Write a graph or a result to a file, whole or not at all.
 
         :param file: A path, or an open text file.
         :param graph: The graph, or the view of one, to write.
@@ -569,6 +642,7 @@ class GraphStore:
         :param view: Which SQL view of the result to write, if it has several.
         :param raw: In CSV and TSV, put no apostrophe before text that a spreadsheet would run.
         :param replace: Overwrite the file if it exists.
+        :return: How many rows were written.
         """
         from graphstore._exporting.export import Exporter
 
@@ -614,6 +688,9 @@ class GraphStore:
         :param histogram: Chart the result's values, or else the graph's weights.
         :param title: The picture's title.
         :param replace: Overwrite the file if it exists.
+        :raises TooLargeError: There are too many nodes or edges to draw.
+        :raises NoPathError: No path joins the ends of `route`.
+        :raises MissingDependencyError: The extra `plot` is not installed.
         """
         require("matplotlib", "plot", "drawing")
         from graphstore._plotting.plot import Subject, plot
@@ -623,9 +700,10 @@ class GraphStore:
         plot(self._db, self._reference(graph), subject, file, title, replace)
 
     def check(self, *, repair: bool = False, progress: Progress = no_progress) -> list[str]:
-        """A sentence for each fault in the file.
+        """Look for damage, with SQLite's integrity check and then graphstore's own.
 
         :param repair: First read each followed table again, and rebuild every cache.
+        :return: A sentence for each fault. The list is empty if all is well.
         """
         from graphstore._routing import shared
         from graphstore._storage.upkeep import checks
@@ -640,7 +718,11 @@ class GraphStore:
     def backup(
         self, file: FilePath, *, replace: bool = False, progress: Progress = no_progress
     ) -> None:
-        """Copy the whole database as it is at one moment. Others may go on writing."""
+        """Copy the whole database as it is at one moment. Others may go on writing.
+
+        :param file: Where the copy goes.
+        :param replace: Overwrite that file if it exists.
+        """
         backup(self._file, file, replace, progress)
 
     def vacuum(self) -> None:

@@ -32,7 +32,10 @@ def quoted(value: object, limit: int = 80) -> str:
 
 
 def printable(text: str) -> str:
-    """The text with escapes for whatever would steer a terminal, line ends included."""
+    """The text with escapes for whatever would steer a terminal, line ends included.
+
+    :param text: Any text, such as a node's name.
+    """
     return text if text.isprintable() else _STEERING.sub(lambda m: ascii(m.group())[1:-1], text)
 
 

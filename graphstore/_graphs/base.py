@@ -35,7 +35,19 @@ class WeightCounts(NamedTuple):
 
 
 class GraphBase(GraphProtocol, ABC):
-    """The part of the interface that follows from the protocol."""
+    """The part of the interface that follows from the protocol.
+
+    :param node: An `int`, `str`, `float` or `bytes`, or a tuple of these.
+    :param source: A node. Where a method takes two ends, it is the first, or else a whole edge.
+    :param target: The second end of an edge.
+    :param edge: An `Edge`, `(source, target)` or `(source, target, weight)`.
+    :param key: The key of an edge row. By itself, it means both directions of a two-way row.
+    :raises NodeNotFoundError: The graph lacks a given node.
+    :raises EdgeNotFoundError: The graph lacks an edge or a row that is to be read or changed.
+    :raises InvalidValueError: A new edge is a loop or is there already, or its weight is not
+        finite.
+    :raises InvalidTypeError: An object cannot serve as a node, a weight or an attribute.
+    """
 
     __networkx_backend__ = "graphstore"
 
@@ -105,7 +117,10 @@ class GraphBase(GraphProtocol, ABC):
         self._remove_rows(*_chosen(source, target, key))
 
     def update_node(self, node: Node, data: Mapping[str, object]) -> None:
-        """Merge attributes into those that a node has. The value None removes a name."""
+        """Merge attributes into those that a node has. The value None removes a name.
+
+        :param data: The attributes to merge in.
+        """
         self._update_node(node, checked_changes(data))
 
     def del_edge(self, edge: EdgeLike) -> None:
@@ -122,7 +137,10 @@ class GraphBase(GraphProtocol, ABC):
         return (edge.target for edge in self.iteroutedges(source))
 
     def iteredges_connected(self, start_edge: EdgeLike) -> Iterator[Edge]:
-        """The edges of an undirected component, from this one on, each touching an earlier one."""
+        """The edges of an undirected component, from this one on, each touching an earlier one.
+
+        :param start_edge: The edge to begin with.
+        """
         if self.is_directed():
             raise UnsuitableGraphError("the graph is directed")
         source, target, _ = edge_fields(start_edge)
@@ -160,11 +178,17 @@ class GraphBase(GraphProtocol, ABC):
         return self._derive(nodes, missing())
 
     def subgraph(self, nodes: Iterable[Node]) -> Self:
-        """A copy of the given nodes and of the edges between them."""
+        """A copy of the given nodes and of the edges between them.
+
+        :param nodes: The nodes to keep.
+        """
         return self._copy_of(nodes)
 
     def add_graph(self, other: ReadableGraph) -> None:
-        """Add another graph's nodes and edges: all of them, or none if an edge is here already."""
+        """Add another graph's nodes and edges: all of them, or none if an edge is here already.
+
+        :param other: A graph of the same direction.
+        """
         if self.is_directed() != other.is_directed():
             raise UnsuitableGraphError("one graph is directed and the other is not")
         with self.transaction():
@@ -198,7 +222,7 @@ class GraphBase(GraphProtocol, ABC):
         return frames.as_arrow(self._columns(nodes, rows))
 
     def to_pandas(self, *, nodes: bool = False, rows: bool = False) -> Any:
-        """A `pandas.DataFrame` with the columns that `to_arrow` gives."""
+        """A `pandas.DataFrame` of the edges. The parameters are those of `to_arrow`."""
         return frames.as_pandas(self._columns(nodes, rows))
 
     def is_multigraph(self) -> bool:

@@ -98,6 +98,9 @@ PROBLEMS = [
     Problem(
         name="apsp",
         summary="shortest paths between all pairs",
+        about="The distance from every node to each node that it reaches, with the rows of sssp. "
+        "It runs Floyd-Warshall if more than one pair in 20 has an edge and there is no "
+        "cutoff, and otherwise Johnson's algorithm.",
         views=(DISTANCES,),
         takes=(TARGETS, CUTOFF),
         algorithms=(JOHNSON, FLOYD_WARSHALL, SLOW, FASTER),

@@ -96,6 +96,11 @@ PROBLEMS = [
     Problem(
         name="betweenness",
         summary="the shortest paths through each node",
+        about="Each node gets the number of shortest paths between other nodes that pass through "
+        "it, with no normalising. Equally short paths share their count. Weights are "
+        "lengths, and must be above zero. It takes a search from every node, so on a large "
+        "graph, estimate it from samples.",
+        example={"samples": 20},
         views=(NODE_VALUES,),
         takes=(SAMPLES, SEED),
         algorithms=(

@@ -92,6 +92,9 @@ PROBLEMS = [
     Problem(
         name="bipartite",
         summary="two sides that every edge joins",
+        about="Each node gets the side 0 or 1, so that every edge crosses from one side to the "
+        "other. If that is impossible, the error shows a cycle of odd length.",
+        example={"graph": "shifts"},
         views=(NODE_VALUES,),
         algorithms=(Algorithm("bipartite", algorithms.Bipartite, "V + E", structure.sides),),
         solver=SideSolver,
@@ -101,6 +104,10 @@ PROBLEMS = [
     Problem(
         name="matching",
         summary="maximum bipartite matching",
+        about="As many edges of a bipartite graph as can be chosen without using a node twice. "
+        "Each row is a chosen edge, from its smaller node, and the value counts them. "
+        "Weights and direction are ignored.",
+        example={"graph": "shifts"},
         views=(EDGE_VALUES,),
         value="pairs",
         algorithms=(

@@ -95,6 +95,9 @@ PROBLEMS = [
     Problem(
         name="closure",
         summary="all pairs that a path joins",
+        about="Who can reach whom. There is a row with the value 1 for each pair of different "
+        "nodes that a path joins, and the result's value counts them.",
+        example={"graph": "tasks"},
         views=(EDGE_VALUES,),
         value="pairs",
         algorithms=(SEARCHES,),

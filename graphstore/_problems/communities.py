@@ -79,6 +79,11 @@ PROBLEMS = [
     Problem(
         name="communities",
         summary="communities of high modularity",
+        about="Groups of nodes with strong ties inside and weak ones between, found by the Leiden "
+        "algorithm. A heavy edge is a strong tie, and opposite edges add up. Each node gets "
+        "the smallest node of its community as a label, and the value is the modularity. The "
+        "same seed gives the same communities.",
+        example={"resolution": 0.5},
         views=(NODE_VALUES,),
         value="modularity",
         values_are_nodes=True,

@@ -67,6 +67,8 @@ def chart(result: StoredResult) -> Histogram:
 WEAK = Problem(
     name="components",
     summary="connected components, direction ignored",
+    about="The parts of the graph that are not connected to each other. Each node gets the "
+    "smallest node of its component as a label, and the value counts the components.",
     views=(NODE_VALUES,),
     value="components",
     values_are_nodes=True,
@@ -86,6 +88,9 @@ STRONG = replace(
     WEAK,
     name="scc",
     summary="strongly connected components",
+    about="The groups of nodes that can all reach each other along the edges' directions. Each "
+    "node gets the smallest node of its group as a label, and the value counts the groups.",
+    example={"graph": "tasks"},
     algorithms=(KOSARAJU,),
     certify=certify_strong,
 )

@@ -103,6 +103,10 @@ PROBLEMS = [
     Problem(
         name="toposort",
         summary="topological order",
+        about="An order in which every edge points forward. Each node gets its position from 0, "
+        "and where there is a choice, the smallest node goes first. A cycle is an error that "
+        "shows the cycle.",
+        example={"graph": "tasks"},
         views=(NODE_VALUES,),
         algorithms=(KAHN,),
         answer="sorted_nodes",
@@ -113,6 +117,8 @@ PROBLEMS = [
     Problem(
         name="cycle",
         summary="one cycle, if there is any",
+        about="Each row is an edge of one cycle, with its position from 0. The value is the number "
+        "of these edges, and it is 0 if the graph has no cycle.",
         views=(EDGE_VALUES,),
         value="length",
         algorithms=(Algorithm("cycle", algorithms.CycleDetection, "V + E", structure.cycle),),

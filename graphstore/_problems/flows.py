@@ -116,6 +116,11 @@ PROBLEMS = [
     Problem(
         name="maxflow",
         summary="maximum flow and minimum cut",
+        about="The most that can flow from the source to the target, if each weight is a capacity. "
+        "Each edge that carries flow has a row, and the value is the whole flow. In "
+        "gs_node_values, the nodes on the source's side of the minimum cut have 0, and the "
+        "others 1.",
+        example={"source": "Alderby", "target": "Westhaven"},
         views=(EDGE_VALUES, NODE_VALUES),
         value="flow",
         needs=(SOURCES, TARGET),

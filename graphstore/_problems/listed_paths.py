@@ -129,6 +129,10 @@ PROBLEMS = [
     Problem(
         name="k-paths",
         summary="the k shortest paths with no loops",
+        about="The shortest paths between two nodes that touch no node twice. The paths are "
+        "numbered from 1, the shortest first, and each row is one step of one path. The "
+        "value counts the paths. No weight may be negative.",
+        example={"source": "Alderby", "target": "Westhaven", "k": 2},
         views=(PATHS,),
         value="paths",
         needs=(SOURCES, TARGET),
@@ -143,6 +147,10 @@ PROBLEMS = [
     Problem(
         name="longest-path",
         summary="longest path where there is no cycle",
+        about="The critical path of a directed graph that has no cycle. Each row is one step, and "
+        "the value is the path's length. The path may start and end anywhere, unless you "
+        "give its ends.",
+        example={"graph": "tasks"},
         views=(PATHS,),
         value="length",
         takes=(SOURCES, TARGET),

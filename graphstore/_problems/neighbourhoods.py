@@ -123,6 +123,7 @@ PROBLEMS = [
     Problem(
         name="degree",
         summary="how many edges each node has",
+        about="Each node gets the number of its edges, and the result's value is the largest.",
         views=(NODE_VALUES,),
         value="largest",
         takes=(DIRECTION,),
@@ -135,6 +136,9 @@ PROBLEMS = [
     Problem(
         name="core",
         summary="each node's core number",
+        about="Each node gets the largest k for which it lies in a part of the graph where every "
+        "node has k neighbours. Direction is ignored, and the result's value is the largest "
+        "k.",
         views=(NODE_VALUES,),
         value="largest",
         algorithms=(Algorithm("core", algorithms.CoreNumbers, "V + E", neighbourhoods.cores),),
@@ -146,6 +150,8 @@ PROBLEMS = [
     Problem(
         name="triangles",
         summary="the triangles at each node",
+        about="Each node gets the number of triangles that it is a corner of, with direction "
+        "ignored. The result's value counts the triangles of the whole graph.",
         views=(NODE_VALUES,),
         value="triangles",
         algorithms=(
@@ -159,6 +165,9 @@ PROBLEMS = [
     Problem(
         name="clustering",
         summary="each node's clustering coefficient",
+        about="Each node gets the share of the possible edges among its neighbours that exist, and "
+        "the result's value is the mean. In a directed graph, two neighbours could have two "
+        "edges, as in LDBC Graphalytics.",
         views=(NODE_VALUES,),
         value="mean",
         algorithms=(

@@ -105,6 +105,11 @@ PROBLEMS = [
     Problem(
         name="pagerank",
         summary="PageRank, with weights as strengths",
+        about="Each node gets the chance of finding a random walker there, so the values add up to "
+        "1. The walker prefers heavy edges; to treat all alike, run it on a view whose "
+        "weight is 1. With sources, the walker jumps only to those. It iterates until the "
+        "ranks settle, and it is an error if they do not.",
+        example={"damping": 0.9},
         views=(NODE_VALUES,),
         takes=(DAMPING, ITERATIONS, SOURCES),
         algorithms=(Algorithm("pagerank", algorithms.PageRank, "V + E", centrality.rank_steps),),

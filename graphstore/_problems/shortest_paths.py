@@ -159,6 +159,12 @@ PROBLEMS = [
     Problem(
         name="sssp",
         summary="shortest paths from each source",
+        about="The distance from a source to each node that it reaches. Each row has the source, a "
+        "target, the distance, and the parent, which is the node before the target on the "
+        "path. With one target, only the path to it is stored, and the value is its "
+        "distance. It runs Dijkstra's algorithm, or Bellman-Ford if a weight is negative. A "
+        "cutoff or a list of targets stops Dijkstra's search early.",
+        example={"source": "Alderby", "cutoff": 30},
         views=(DISTANCES,),
         value="distance",
         needs=(options.SOURCES,),
@@ -172,6 +178,9 @@ PROBLEMS = [
     Problem(
         name="pairs",
         summary="shortest paths between given pairs",
+        about="The distance between each given source and its target. There is one row for each "
+        "distinct pair that has a path.",
+        example={"pairs_query": "SELECT depot, customer FROM orders"},
         views=(DISTANCES,),
         needs=(options.PAIRS,),
         takes=(options.PAIRS_QUERY, options.CUTOFF),
@@ -182,6 +191,9 @@ PROBLEMS = [
     Problem(
         name="nearest",
         summary="each node's nearest source",
+        about="Divides the graph among several sources. Each node gets one row, under the source "
+        "that has the shortest path to it.",
+        example={"source": ["Alderby", "Redmarsh"]},
         views=(DISTANCES,),
         needs=(options.SOURCES,),
         takes=(options.TARGETS, options.CUTOFF),

@@ -96,6 +96,10 @@ PROBLEMS = [
     Problem(
         name="mst",
         summary="minimum spanning forest",
+        about="The lightest edges that keep each component connected. Each row is one of them, "
+        "from its smaller node, and the value is their total weight. Ties are broken by "
+        "weight, source and target, so every algorithm finds the same forest. In a directed "
+        "graph, direction is ignored and the lighter of two opposite edges counts.",
         views=(TREE_EDGES,),
         value="weight",
         takes=(MAXIMUM,),

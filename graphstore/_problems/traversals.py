@@ -51,6 +51,10 @@ PROBLEMS = [
     Problem(
         name="bfs",
         summary="breadth-first tree",
+        about="The fewest edges from a source to each node, whatever their weights. The rows are "
+        "those of sssp, with that number as the distance. Neighbours are visited in sorted "
+        "order.",
+        example={"source": "Alderby"},
         views=(DISTANCES,),
         value="depth",
         needs=(SOURCES,),
@@ -63,6 +67,9 @@ PROBLEMS = [
     Problem(
         name="dfs",
         summary="depth-first tree",
+        about="The tree of a depth-first search that visits neighbours in sorted order. The rows "
+        "are those of sssp, with each node's depth as the distance.",
+        example={"source": "Alderby"},
         views=(DISTANCES,),
         needs=(SOURCES,),
         algorithms=(Algorithm("dfs", algorithms.DFS, "V + E", paths.DepthFirstKernel),),

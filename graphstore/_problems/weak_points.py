@@ -95,6 +95,8 @@ PROBLEMS = [
     Problem(
         name="bridges",
         summary="edges that no other path replaces",
+        about="The edges whose loss would split a component, with direction ignored. Each has a "
+        "row with the value 1, and the result's value counts them.",
         views=(EDGE_VALUES,),
         value="bridges",
         algorithms=(Algorithm("bridges", algorithms.Bridges, "V + E", structure.bridges),),
@@ -105,6 +107,8 @@ PROBLEMS = [
     Problem(
         name="articulation-points",
         summary="nodes that hold a component together",
+        about="The nodes whose loss would split a component, with direction ignored. Each has a "
+        "row with the value 1, and the result's value counts them.",
         views=(NODE_VALUES,),
         value="points",
         algorithms=(

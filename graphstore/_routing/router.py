@@ -49,6 +49,14 @@ class Router:
     Threads may share a router.
 
     A route passes the nodes of `via` in their order, and touches none of `avoid`.
+
+    :param source: Where a route starts.
+    :param target: Where it ends.
+    :param via: Stops to pass on the way, in this order.
+    :param avoid: Nodes that it may not touch.
+    :param workers: How many threads to use. The default is one for each core.
+    :raises NodeNotFoundError: The graph lacks a given node.
+    :raises NegativeCycleError: The weights around a cycle add up to less than zero.
     """
 
     def __init__(self, db: Database, graph: GraphRef, *, may_write: bool = True) -> None:
@@ -87,7 +95,10 @@ class Router:
     def route(
         self, source: Node, target: Node, *, via: _Nodes = None, avoid: _Nodes = None
     ) -> tuple[Weight | None, list[Node] | None]:
-        """The distance and the path, from one search."""
+        """The distance and the path, from one search.
+
+        :return: The pair (distance, nodes), or (None, None) where there is no path.
+        """
         revision = self._current()
         path = _path(revision, source, target, via, avoid)
         if not len(path.nodes):
@@ -118,6 +129,7 @@ class Router:
 
         Rows that are summed have no such one, so they come as one row with no key.
 
+        :param path: Nodes that follow each other along edges.
         :raises EdgeNotFoundError: The nodes make no path.
         """
         with self._reading() as reader:
@@ -127,6 +139,7 @@ class Router:
         """A GeoJSON feature collection with a line for each path, from its rows' geometries.
 
         :param by_step: Give each step a line of its own, with its key and its attributes.
+        :param paths: Each is a list of nodes, as `path` gives it.
         :raises UnsuitableGraphError: No node has coordinates.
         """
         with self._reading() as reader:
@@ -135,7 +148,10 @@ class Router:
     def routes(
         self, source: Node, target: Node, k: int = 3, *, avoid: _Nodes = None
     ) -> list[tuple[Weight, list[Node]]]:
-        """The `k` shortest paths that touch no node twice, as (distance, nodes), or all of them."""
+        """The `k` shortest paths that touch no node twice, as (distance, nodes), or all of them.
+
+        :param k: How many to find.
+        """
         if not isinstance(k, numbers.Integral) or k < 1:
             raise UsageError(f"`k=` is a whole number from 1, not {quoted(k)}")
         revision = self._current()
@@ -146,7 +162,10 @@ class Router:
             return [(checked_sum(length), nodes.nodes(path)) for length, path in found]
 
     def reach(self, source: Node, cutoff: Weight | None = None) -> dict[Node, Weight]:
-        """The distance of each node that is no farther than `cutoff`, the nearest first."""
+        """The distance of each node that is no farther than `cutoff`, the nearest first.
+
+        :param cutoff: The greatest distance.
+        """
         cutoff = None if cutoff in (None, math.inf) else as_weight(cutoff)
         revision = self._current()
         start = np.array([revision.nodes.number(source)], np.int32)
@@ -159,7 +178,12 @@ class Router:
     def distances(
         self, sources: Iterable[Node], targets: Iterable[Node], *, workers: int | None = None
     ) -> list[Weight | None]:
-        """The distance from each source to the target in the same place, on every core."""
+        """The distance from each source to the target in the same place, on every core.
+
+        :param sources: The first node of each pair.
+        :param targets: The last node of each pair.
+        :return: A list with None for each pair that has no path.
+        """
         if any(isinstance(nodes, str | int) for nodes in (sources, targets)):
             raise UsageError("distances takes a list of sources, and a list of as many targets")
         revision, workers = self._current(), checked_workers(workers)
@@ -188,6 +212,8 @@ class Router:
 
         :param targets: The nodes of its columns. By default, they are the sources.
         :param workers: How many threads to use. The default is one for each core.
+        :param sources: The nodes of its rows.
+        :raises TooLargeError: The table would have too many cells.
         """
         revision, workers = self._current(), checked_workers(workers)
         starts = _numbers(revision.nodes, sources)

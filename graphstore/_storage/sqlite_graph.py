@@ -37,6 +37,10 @@ class SQLiteGraph(GraphBase):
     the rows and the attributes of the nodes and edges that they keep. A view is an
     `SQLiteGraph` that cannot be changed.
 
+    :param n: A hint of the number of nodes, which changes nothing.
+    :param directed: Whether edges are one-way.
+    :raises ReadOnlyError: A call would change a view, or a read-only store.
+
     >>> graph = SQLiteGraph(directed=True)
     >>> graph.add_edge(Edge("A", "B", 5))
     >>> list(graph.iterinedges("B"))
@@ -164,6 +168,8 @@ class SQLiteGraph(GraphBase):
     def node_by(self, attribute: str, value: object) -> Node:
         """The one node whose attribute has this value, as in `node_by("name", "Mill")`.
 
+        :param attribute: The attribute's name.
+        :param value: What it must equal.
         :raises NodeNotFoundError: No node has it.
         :raises InvalidValueError: Several have it.
         """
@@ -180,7 +186,11 @@ class SQLiteGraph(GraphBase):
         return self.nearest_nodes([x], [y])[0]
 
     def nearest_nodes(self, xs: Iterable[float], ys: Iterable[float]) -> list[Node]:
-        """As `nearest_node`, for many points at once."""
+        """As `nearest_node`, for many points at once.
+
+        :param xs: Each point's x, or its longitude.
+        :param ys: Each point's y, or its latitude.
+        """
         from graphstore._storage.snapshots import places, snapping
 
         reader = self._reader

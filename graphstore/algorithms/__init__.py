@@ -2,6 +2,23 @@
 
 Each class asks only for `ReadableGraph`, so it runs alike on `Graph` and `SQLiteGraph`. None
 changes its input or recurses. V and E are the numbers of nodes and edges.
+
+:param graph: A `Graph`, an `SQLiteGraph`, a view, or any other `ReadableGraph`.
+:param source: The node to start from.
+:param sources: Several nodes to start from.
+:param target: The node to reach.
+:param cutoff: The greatest distance to search.
+:param maximum: Find the heaviest forest, and not the lightest.
+:param heuristic: A function of two nodes that estimates the distance between them.
+:param samples: How many sources to estimate from.
+:param seed: The same seed gives the same answer.
+:param direction: `in`, `out` or `both`.
+:param k: How many paths to find.
+:param resolution: More than 1 gives smaller communities.
+:raises NodeNotFoundError: The graph lacks a given node.
+:raises NegativeWeightError: The algorithm needs weights of zero or more.
+:raises UnsuitableGraphError: It is not defined on this graph, as a spanning tree is not on a
+    directed one.
 """
 
 from graphstore.algorithms._a_star import AStar

@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 from graphstore import __version__, has_kernels
-from graphstore.cli import exporting, loading, reading, routing, running, stats, upkeep, views
+from graphstore.cli import (
+    algorithms,
+    exporting,
+    loading,
+    reading,
+    routing,
+    running,
+    stats,
+    upkeep,
+    views,
+)
+from graphstore.cli.options import CommandWithHeadings
 from graphstore.cli.session import reported
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -24,7 +35,7 @@ for _command in (
     stats.stats,
     reading.views,
     reading.results,
-    running.algorithms,
+    algorithms.algorithms,
     reading.show,
     running.verify,
     running.refresh,
@@ -38,7 +49,7 @@ for _command in (
     upkeep.vacuum,
 ):
     _settings = {"ignore_unknown_options": _command in _DASHED}
-    app.command(context_settings=_settings)(reported(_command))
+    app.command(cls=CommandWithHeadings, context_settings=_settings)(reported(_command))
 
 
 def keep_only(names: list[str]) -> None:

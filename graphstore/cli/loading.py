@@ -5,7 +5,7 @@ from typing import Annotated
 
 from graphstore import SQLiteGraph
 from graphstore.cli import options as shared
-from graphstore.cli.options import Format, argument, flag, number, option
+from graphstore.cli.options import Format, Heading, argument, flag, number, option
 from graphstore.cli.printing import print_outcome, say
 from graphstore.cli.session import opened, progress_bar
 from graphstore.cli.wording import counted, for_the_shell
@@ -19,6 +19,12 @@ _FORMATS = (
 _KINDS = "path, cycle, complete, grid, tree, random, connected, bipartite, dag or flow-network."
 _Directed = Annotated[bool | None, flag("--directed/--undirected", "Whether edges are one-way.")]
 
+_INPUT, _COLUMNS = Heading("Other input"), Heading("Columns, by name or by number from 1")
+_ROWS, _FILE = (
+    Heading("Repeated and bad rows"),
+    Heading("How the file is written, if it is misread"),
+)
+
 
 def load(
     db: shared.Db,
@@ -28,50 +34,73 @@ def load(
     replace: shared.ReplaceGraph = False,
     append: Annotated[bool, flag("--append", "Add to the graph if it exists.")] = False,
     dry_run: Annotated[bool, flag("--dry-run", "Show what is understood; store nothing.")] = False,
-    query: Annotated[_Text, option("--query", "SQL", "Read edges from DB itself.")] = None,
-    table: Annotated[_Text, option("--table", "TABLE", "Read edges from a table of DB.")] = None,
-    follow: Annotated[bool, flag("--follow", "Keep the graph in step with that table.")] = False,
+    query: Annotated[_Text, _INPUT.option("--query", "SQL", "Read edges from DB itself.")] = None,
+    table: Annotated[
+        _Text, _INPUT.option("--table", "TABLE", "Read edges from a table of DB.")
+    ] = None,
+    follow: Annotated[
+        bool, _INPUT.flag("--follow", "Keep the graph in step with that table.")
+    ] = False,
     source_col: Annotated[
-        _Text, option("--source-col", "COL", "A name, or a number from 1.")
+        _Text, _COLUMNS.option("--source-col", "COL", "Each edge's first node.")
     ] = None,
     target_col: Annotated[
-        _Text, option("--target-col", "COL", "A name, or a number from 1.")
+        _Text, _COLUMNS.option("--target-col", "COL", "Each edge's second node.")
     ] = None,
-    weight_col: Annotated[
-        _Text, option("--weight-col", "COL", "A name, or a number from 1.")
+    weight_col: Annotated[_Text, _COLUMNS.option("--weight-col", "COL", "The weights.")] = None,
+    key_col: Annotated[
+        _Text, _COLUMNS.option("--key-col", "COL", "The key that names each row.")
     ] = None,
-    key_col: Annotated[_Text, option("--key-col", "COL", "What names each row.")] = None,
-    unweighted: Annotated[bool, flag("--unweighted", "Give every edge the weight 1.")] = False,
-    oneway_col: Annotated[_Text, option("--oneway-col", "COL", "OSM's yes, no and -1.")] = None,
+    unweighted: Annotated[
+        bool, _COLUMNS.flag("--unweighted", "Give every edge the weight 1.")
+    ] = False,
+    oneway_col: Annotated[
+        _Text, _COLUMNS.option("--oneway-col", "COL", "OpenStreetMap's yes, no and -1.")
+    ] = None,
     one_way_rows: Annotated[
-        bool, flag("--one-way-rows", "Pass over reverse_cost and the like.")
+        bool, _COLUMNS.flag("--one-way-rows", "Pass over reverse_cost and the like.")
     ] = False,
     keep: Annotated[
-        list[str] | None, option("--keep", "COL", "Store it in `data`; repeatable.")
+        list[str] | None, _COLUMNS.option("--keep", "COL", "Store it as an attribute; repeatable.")
     ] = None,
-    keep_all: Annotated[bool, flag("--keep-all", "Store all other columns in `data`.")] = False,
-    nodes: Annotated[_Text, option("--nodes", "FILE", "Nodes and their attributes.")] = None,
+    keep_all: Annotated[
+        bool, _COLUMNS.flag("--keep-all", "Store all other columns as attributes.")
+    ] = False,
+    nodes: Annotated[_Text, _INPUT.option("--nodes", "FILE", "Nodes and their attributes.")] = None,
     node_col: Annotated[
-        _Text, option("--node-col", "COL", "The names in the --nodes file.")
+        _Text, _COLUMNS.option("--node-col", "COL", "The names in the --nodes file.")
     ] = None,
-    node_type: Annotated[_Text, option("--node-type", "TYPE", "auto, int or text.")] = None,
+    node_type: Annotated[
+        _Text, _COLUMNS.option("--node-type", "TYPE", "auto, int or text.")
+    ] = None,
     duplicates: Annotated[
-        _Text, option("--duplicates", "RULE", "min (the default), max, sum, first, last or error.")
+        _Text,
+        _ROWS.option("--duplicates", "RULE", "min (the default), max, sum, first, last or error."),
     ] = None,
-    skip_bad_rows: Annotated[bool, flag("--skip-bad-rows", "List them in gs_load_notes.")] = False,
-    input_format: Annotated[_Text, option("--input-format", "NAME", _FORMATS)] = None,
-    sheet: Annotated[_Text, option("--sheet", "NAME", "A workbook's sheet, or its number.")] = None,
-    no_edge: Annotated[_Text, option("--no-edge", "VALUE", "A matrix's mark for no edge.")] = None,
+    skip_bad_rows: Annotated[
+        bool, _ROWS.flag("--skip-bad-rows", "Load the other rows, and list these in gs_load_notes.")
+    ] = False,
+    input_format: Annotated[_Text, _FILE.option("--input-format", "NAME", _FORMATS)] = None,
+    sheet: Annotated[
+        _Text, _FILE.option("--sheet", "NAME", "A workbook's sheet, or its number.")
+    ] = None,
+    no_edge: Annotated[
+        _Text, _FILE.option("--no-edge", "VALUE", "A matrix's mark for no edge.")
+    ] = None,
     header: Annotated[
-        bool | None, flag("--header/--no-header", "Whether a row names the columns.")
+        bool | None, _FILE.flag("--header/--no-header", "Whether a row names the columns.")
     ] = None,
     separator: Annotated[
-        _Text, option("--separator", "SIGN", "A character, tab or blanks.")
+        _Text, _FILE.option("--separator", "SIGN", "A character, tab or blanks.")
     ] = None,
-    decimal: Annotated[_Text, option("--decimal", "SIGN", "The decimal mark: '.' or ','.")] = None,
-    encoding: Annotated[_Text, option("--encoding", "NAME", "Such as cp1252 or utf-16.")] = None,
-    skip_lines: Annotated[int, option("--skip-lines", "N", "Pass over the first lines.")] = 0,
-    raw: Annotated[bool, flag("--raw", "Keep an apostrophe before a formula.")] = False,
+    decimal: Annotated[
+        _Text, _FILE.option("--decimal", "SIGN", "The decimal mark: '.' or ','.")
+    ] = None,
+    encoding: Annotated[
+        _Text, _FILE.option("--encoding", "NAME", "Such as cp1252 or utf-16.")
+    ] = None,
+    skip_lines: Annotated[int, _FILE.option("--skip-lines", "N", "Pass over the first lines.")] = 0,
+    raw: Annotated[bool, _FILE.flag("--raw", "Keep an apostrophe before a formula.")] = False,
     format: shared.OutputFormat = Format.table,
     timeout: shared.Timeout = shared.TIMEOUT,
 ) -> None:

@@ -2,9 +2,11 @@
 
 import re
 from enum import StrEnum
+from functools import partial
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from graphstore import GraphStore
 from graphstore.errors import UsageError
@@ -24,8 +26,32 @@ def option(name: str, metavar: str, help: str, *more_names: str, **settings: Any
     return typer.Option(name, *more_names, metavar=metavar, help=help, **settings)
 
 
-def flag(name: str, help: str) -> Any:
-    return typer.Option(name, help=help, show_default=False)
+def flag(name: str, help: str, **settings: Any) -> Any:
+    return typer.Option(name, help=help, show_default=False, **settings)
+
+
+class Heading:
+    """It makes options that `--help` lists together, under this title."""
+
+    def __init__(self, title: str) -> None:
+        self.option = partial(option, rich_help_panel=title)
+        self.flag = partial(flag, rich_help_panel=title)
+
+
+class CommandWithHeadings(TyperCommand):
+    """Typer has headings only in its boxed help, which is slow to import and hard to copy from."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            if record := parameter.get_help_record(ctx):
+                title = getattr(parameter, "rich_help_panel", None) or usual
+                sections.setdefault(title, []).append(record)
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
 
 
 def argument(metavar: str, help: str, **settings: Any) -> Any:

@@ -7,8 +7,8 @@ import typer
 from graphstore import NodeText, Result, catalogue
 from graphstore.cli import options as shared
 from graphstore.cli import views
-from graphstore.cli.options import Format, argument, flag, number, option
-from graphstore.cli.printing import print_outcome, print_rows, say
+from graphstore.cli.options import Format, Heading, argument, number
+from graphstore.cli.printing import print_outcome, say
 from graphstore.cli.reading import print_result
 from graphstore.cli.session import opened, opened_for_nodes, progress_bar, tell
 from graphstore.cli.wording import counted
@@ -17,11 +17,14 @@ from graphstore.errors import GraphStoreError, UsageError
 _Text = str | None
 _Nodes = list[str] | None
 
+_NODES, _TUNING = Heading("Where to start and stop"), Heading("For one problem")
+_RESULT, _WORK = Heading("The result"), Heading("How to compute")
+
 # But for these and a view's, each parameter of `run` that is given goes on under its own name.
 _NOT_PASSED_ON = "db graph algorithm name replace parquet no_save format raw timeout".split()  # noqa: SIM905
 
 
-def _names(incomplete: str) -> list[str]:
+def names_starting(incomplete: str) -> list[str]:
     return [row.name for row in catalogue() if row.name.startswith(incomplete)]
 
 
@@ -29,52 +32,73 @@ def run(
     db: shared.Db,
     graph: shared.GraphName,
     algorithm: Annotated[
-        str, argument("ALGORITHM", "A name from `graphstore algorithms`.", autocompletion=_names)
+        str,
+        argument(
+            "ALGORITHM", "A name from `graphstore algorithms`.", autocompletion=names_starting
+        ),
     ],
-    source: Annotated[_Nodes, option("--source", "NODE", "Where to start; repeatable.")] = None,
+    source: Annotated[
+        _Nodes, _NODES.option("--source", "NODE", "Where to start; repeatable.")
+    ] = None,
     target: Annotated[
-        _Nodes, option("--target", "NODE", "Where to stop, or a flow's sink.")
+        _Nodes, _NODES.option("--target", "NODE", "Where to stop, or a flow's sink; repeatable.")
     ] = None,
     cutoff: Annotated[
-        _Text, option("--cutoff", "D", "Leave out what is farther than this.")
+        _Text, _NODES.option("--cutoff", "D", "Leave out what is farther than this.")
     ] = None,
-    maximum: Annotated[bool | None, flag("--maximum", "mst: the heaviest forest.")] = None,
-    k: Annotated[int | None, option("--k", "N", "k-paths: how many; 3 if left out.")] = None,
+    maximum: Annotated[bool | None, _TUNING.flag("--maximum", "mst: the heaviest forest.")] = None,
+    k: Annotated[
+        int | None, _TUNING.option("--k", "N", "k-paths: how many; 3 if left out.")
+    ] = None,
     capacity: Annotated[
-        _Text, option("--capacity", "EXPR", "min-cost-flow: each row's limit.")
+        _Text, _TUNING.option("--capacity", "EXPR", "min-cost-flow: each row's limit.")
     ] = None,
-    direction: Annotated[_Text, option("--direction", "WAY", "degree: in, out or both.")] = None,
+    direction: Annotated[
+        _Text, _TUNING.option("--direction", "WAY", "degree: in, out or both.")
+    ] = None,
     damping: Annotated[
-        float | None, option("--damping", "D", "pagerank: 0.85 if left out.")
+        float | None, _TUNING.option("--damping", "D", "pagerank: 0.85 if left out.")
     ] = None,
     iterations: Annotated[
-        int | None, option("--iterations", "N", "pagerank: exactly so many.")
+        int | None, _TUNING.option("--iterations", "N", "pagerank: exactly so many.")
     ] = None,
     samples: Annotated[
-        int | None, option("--samples", "N", "betweenness: from so many sources.")
+        int | None, _TUNING.option("--samples", "N", "betweenness: from so many sources.")
     ] = None,
     resolution: Annotated[
-        float | None, option("--resolution", "R", "communities: more gives smaller ones.")
+        float | None, _TUNING.option("--resolution", "R", "communities: more gives smaller ones.")
     ] = None,
-    seed: Annotated[int | None, option("--seed", "N", "For communities and --samples.")] = None,
-    name: Annotated[_Text, option("--name", "RESULT", "The result's name.")] = None,
-    replace: Annotated[bool, flag("--replace", "Overwrite a result of that name.")] = False,
-    engine: Annotated[str, option("--engine", "ENGINE", "auto, reference or compiled.")] = "auto",
-    sources: Annotated[_Text, option("--sources", "FILE", "Sources, one to a line.")] = None,
-    targets: Annotated[_Text, option("--targets", "FILE", "The only targets to store.")] = None,
-    pairs: Annotated[_Text, option("--pairs", "FILE", "For `pairs`: sources and targets.")] = None,
-    pairs_query: Annotated[_Text, option("--pairs-query", "SQL", "The same, from DB.")] = None,
+    seed: Annotated[
+        int | None, _TUNING.option("--seed", "N", "For communities and --samples.")
+    ] = None,
+    name: Annotated[_Text, _RESULT.option("--name", "RESULT", "The result's name.")] = None,
+    replace: Annotated[bool, _RESULT.flag("--replace", "Overwrite a result of that name.")] = False,
+    engine: Annotated[
+        str, _WORK.option("--engine", "ENGINE", "auto, reference or compiled.")
+    ] = "auto",
+    sources: Annotated[_Text, _NODES.option("--sources", "FILE", "Sources, one to a line.")] = None,
+    targets: Annotated[
+        _Text, _NODES.option("--targets", "FILE", "The only targets to store.")
+    ] = None,
+    pairs: Annotated[
+        _Text, _NODES.option("--pairs", "FILE", "For `pairs`: a file of pairs.")
+    ] = None,
+    pairs_query: Annotated[
+        _Text, _NODES.option("--pairs-query", "SQL", "A query for them, in its place.")
+    ] = None,
     workers: Annotated[
-        int | None, option("--workers", "N", "Threads; one a core if left out.")
+        int | None, _WORK.option("--workers", "N", "Threads; one a core if left out.")
     ] = None,
     scheduler: Annotated[
-        _Text, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
+        _Text, _WORK.option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
     ] = None,
     parquet: Annotated[
-        _Text, option("--parquet", "FOLDER", "Write distances here, not to DB.")
+        _Text, _RESULT.option("--parquet", "FOLDER", "Write distances here, not to DB.")
     ] = None,
-    no_save: Annotated[bool, flag("--no-save", "Print the rows, and store nothing.")] = False,
-    force: Annotated[bool, flag("--force", "Run it however large or slow it is.")] = False,
+    no_save: Annotated[
+        bool, _RESULT.flag("--no-save", "Print the rows, and store nothing.")
+    ] = False,
+    force: Annotated[bool, _WORK.flag("--force", "Run it however large or slow it is.")] = False,
     weight: views.Weight = None,
     where: views.Where = None,
     params: views.Params = None,
@@ -90,7 +114,7 @@ def run(
     """Run an algorithm and store its result.
 
     A problem's name, such as sssp or mst, picks the fastest algorithm that is right for the graph.
-    One --target stores the path to it; several store a row for each.
+    `graphstore algorithms NAME` explains a problem, and says which options it takes.
 
     \b
     Example:
@@ -123,17 +147,6 @@ def run(
         else:
             (row,) = store.sql("SELECT * FROM gs_results WHERE result = ?", [result.name])
             print_outcome(_summary("Stored", result), dict(row), format)
-
-
-def algorithms(format: shared.OutputFormat = Format.table) -> None:
-    """List what `run` can run.
-
-    \b
-    Example:
-      graphstore algorithms
-    """
-    rows = catalogue()
-    print_rows(rows.columns, rows, format)
 
 
 def verify(

@@ -5,21 +5,25 @@ from typing import Annotated, Any
 
 from graphstore import GraphStore, NodeText, SQLiteGraph
 from graphstore.cli import options as shared
-from graphstore.cli.options import Format, argument, flag, option, parameter
+from graphstore.cli.options import Format, Heading, argument, flag, option, parameter
 from graphstore.cli.printing import print_outcome
 from graphstore.cli.session import opened_for_nodes
 
 _Text = str | None
 _Texts = list[str] | None
 
-Weight = Annotated[_Text, option("--weight", "EXPR", "View: each row's weight, as SQL.")]
-Where = Annotated[_Text, option("--where", "EXPR", "View: only rows for which this SQL is true.")]
-Params = Annotated[_Texts, option("--param", "NAME=VALUE", "View: fills :NAME in those two.", "-p")]
-Reverse = Annotated[bool, flag("--reverse", "View: turn every row round.")]
-Undirected = Annotated[bool, flag("--undirected", "View: ignore direction.")]
-Only = Annotated[_Texts, option("--only", "NODE", "View: keep just these; repeatable.")]
-Avoid = Annotated[_Texts, option("--avoid", "NODE", "View: leave these out; repeatable.")]
-Duplicates = Annotated[_Text, option("--duplicates", "RULE", "View: how the rows merge.")]
+_VIEW = Heading("A view of the graph")
+
+Weight = Annotated[_Text, _VIEW.option("--weight", "EXPR", "Each row's weight, as SQL.")]
+Where = Annotated[_Text, _VIEW.option("--where", "EXPR", "Only rows for which this SQL is true.")]
+Params = Annotated[
+    _Texts, _VIEW.option("--param", "NAME=VALUE", "Fills :NAME in --weight and --where.", "-p")
+]
+Reverse = Annotated[bool, _VIEW.flag("--reverse", "Turn every row round.")]
+Undirected = Annotated[bool, _VIEW.flag("--undirected", "Ignore direction.")]
+Only = Annotated[_Texts, _VIEW.option("--only", "NODE", "Keep just these nodes; repeatable.")]
+Avoid = Annotated[_Texts, _VIEW.option("--avoid", "NODE", "Leave these nodes out; repeatable.")]
+Duplicates = Annotated[_Text, _VIEW.option("--duplicates", "RULE", "How the rows merge.")]
 
 KEYWORDS = ("weight", "where", "params", "reverse", "undirected", "only", "avoid", "duplicates")
 

@@ -50,6 +50,11 @@ def include_name(name: str | None, type_: str, parent_names: Mapping[str, str | 
     Pass it to `context.configure(include_name=...)` in `env.py`. Alembic 1.18 and later need no
     such change, since they load graphstore's plugin.
 
+    :param name: The name of an object that Alembic found in the database.
+    :param type_: Its kind, such as `table`.
+    :param parent_names: The names of its schema and its table.
+    :return: False for an object of graphstore's.
+
     >>> include_name("_gs_edges", "table", {}), include_name("orders", "table", {})
     (False, True)
     """

@@ -20,47 +20,81 @@ from docs import generate
 from graphstore._problems import catalogue
 from graphstore._storage.format.schema import VIEWS
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+README, CONTENTS = ROOT / "README.md", ROOT / "docs/index.md"
+PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 pytestmark = pytest.mark.skipif(sqlite3.sqlite_version_info < (3, 38), reason="needs ->> in SQL")
 
 
 def examples(page):
-    return re.findall(r"```(sh|pycon|sql)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    blocks = r"```(sh|console|pycon|sql)\n(.*?)```"
+    return re.findall(blocks, page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands_in(session):
+    """Each command of a console block, with its output. It goes on within quotes, or after a \\."""
+    return re.findall(r"""(?m)^\$ ((?:"[^"]*"|\\\n|[^"\n])*)\n((?:(?!\$ ).*\n)*)""", session)
+
+
+def shell(code):
+    environment = os.environ | {"PATH": PATH}
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    done = subprocess.run(["sh", "-ec", code], env=environment, **options)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+def timeless(output):
+    return re.sub(r"\d+\.\d+ s\b", "", output).split()
 
 
 def run_examples(page):
+    names = {}
     for language, code in examples(page):
         if language == "sh":
-            subprocess.run(["sh", "-ec", code], check=True, env=os.environ | {"PATH": PATH})
+            shell(code)
+        elif language == "console":
+            assert commands_in(code), code
+            for command, shown in commands_in(code):
+                assert timeless(shell(command)) == timeless(shown), command
         elif language == "sql":
             with closing(sqlite3.connect("city.db")) as connection:
                 graphstore.register(connection)
                 assert connection.execute(code).fetchall(), code
         else:
-            test = doctest.DocTestParser().get_doctest(code, {}, page.name, None, 0)
-            assert not doctest.DocTestRunner().run(test).failed
+            test = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
+            names = test.globs
 
 
 @pytest.fixture(scope="module")
-def after_the_readme(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("readme")
+def after_the_contents(tmp_path_factory):
+    """The page of contents makes the store that the other pages use."""
+    folder = tmp_path_factory.mktemp("manual")
     shutil.copytree(ROOT / "examples", folder / "examples")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        run_examples(PAGES[0])
+        run_examples(CONTENTS)
     return folder
 
 
 @pytest.fixture
-def _city(after_the_readme):
-    shutil.copytree(after_the_readme, ".", dirs_exist_ok=True)
+def _city(after_the_contents):
+    shutil.copytree(after_the_contents, ".", dirs_exist_ok=True)
+
+
+@needs_kernels
+def test_the_readme():
+    shutil.copytree(ROOT / "examples", "examples")
+    run_examples(README)
 
 
 @needs_kernels
 @pytest.mark.usefixtures("_city")
-@pytest.mark.parametrize("page", [*filter(examples, PAGES[1:])], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if examples(p) and p not in (README, CONTENTS)], ids=lambda p: p.name
+)
 def test_examples(page):
     run_examples(page)
 
@@ -76,7 +110,7 @@ def test_links_lead_somewhere():
         for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), target
             text = (page.parent / target).read_text("utf-8").lower() if anchor else ""
-            assert not anchor or f"## {anchor.replace('-', ' ')}\n" in text
+            assert not anchor or f"##-{anchor}\n" in text.replace(" ", "-")
 
 
 def test_the_generated_parts_are_current():
@@ -87,6 +121,7 @@ def test_the_generated_parts_are_current():
             set(re.findall(r"(?m)^ +(?:-\w, )?--[\w-]+|^## \w+|^\|.*", t)) for t in (fresh, kept)
         ]
         assert flags[0] == flags[1], "run `make docs`"
+        assert page.name == "cli.md" or fresh == kept, "run `make docs`"
     words = "".join((ROOT / "docs/cli.md").read_text(encoding="utf-8").split())
     for command in generate.app.registered_commands:
         assert "".join(command.callback.__doc__.replace("\b", "").split()) in words, (

@@ -229,7 +229,7 @@ class _LayoutFinder:
             layout.start, layout.line = row.end, row.next_line
             if row not in counts:
                 layout.notes.append(
-                    f"line {row.line} was taken for a title: {quoted(row.text, 60)}"
+                    f"line {row.line} was taken for a title: {quoted(row.text.strip(), 60)}"
                 )
 
     def _names_in_comment(self, first: Record) -> list[str] | None:

@@ -1,7 +1,7 @@
 """All that graphstore knows of a problem."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from graphstore._problems.framework.drawing import Histogram, Picture
@@ -18,6 +18,8 @@ class Problem:
 
     :param name: What a user runs it by, and the `kind` of its results.
     :param summary: What it finds, for listings and the titles of pictures.
+    :param about: Its rows, its value and its limits, for `graphstore.explain` and the manual.
+    :param example: The keywords of a run on the manual's graph `roads`, or else on `graph`.
     :param views: The SQL views that hold its rows, the main one first.
     :param value: What `gs_results.value` counts or measures, if anything.
     :param values_are_nodes: Whether the column `value` of its rows names nodes.
@@ -35,6 +37,8 @@ class Problem:
 
     name: str
     summary: str
+    about: str = ""
+    example: Mapping[str, object] = field(default_factory=dict)
     views: tuple[str, ...]
     value: str | None = None
     values_are_nodes: bool = False

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from graphstore._kernels.arrays import Array
 from graphstore._storage.ingest.attribute_block import AttributeBlock
-from graphstore._storage.snapshots.cells import Cells
+from graphstore._storage.snapshots.row_cache import RowBlock
 
 STORED = -1
 """The location of a row that the graph has already: before all input."""
@@ -38,11 +38,12 @@ class RowArrays(NamedTuple):
 
 
 class PreparedRows(NamedTuple):
-    """With their attributes as JSON and as cells, and the summaries of the edges of some."""
+    """With their attributes as JSON and for the cache, and summaries of the edges of some."""
 
     rows: RowArrays
     texts: Any
-    attributes: dict[str, Cells]
+    names: list[str]
+    block: RowBlock
     summarised: Array
     summaries: Array
 

@@ -27,7 +27,7 @@ from graphstore._storage.ingest.batches import (
 from graphstore._storage.snapshots import row_cache
 from graphstore._storage.snapshots.node_table import NodeTable
 
-_TABLE = "_gs_edge_rows (graph_id, revision, source, target, place, flipped, key, weight, data)"
+_TABLE = "_gs_edge_rows (graph_id, revision, source, target, place, flipped, weight, data, key)"
 
 
 class RowWriter:
@@ -70,22 +70,21 @@ class RowWriter:
                 inserts.insert(db, index, columns, f"{{}}, {info.id}, {{}}, {{}}, {{}}")
 
     def write(self, kept: PreparedRows, replaced: EdgeArrays | None) -> None:
-        db, ids, (rows, texts, attributes, summarised, summaries) = self._db, self._ids, kept
+        db, ids, (rows, texts, names, block, summarised, summaries) = self._db, self._ids, kept
         if replaced is not None:
             self._delete(replaced)
         if not len(rows.places):
             return
         columns = [ids[rows.sources], ids[rows.targets], rows.places, rows.flipped.astype(np.int8)]
-        columns += [rows.keys, rows.weights, texts]
-        inserts.insert(db, _TABLE, columns, f"{self._info.id}, 0" + ", {}" * len(columns))
+        has_keys = "key" in block.columns
+        columns += [rows.weights, texts, *[rows.keys] * has_keys]
+        row = f"{self._info.id}, 0" + ", {}" * len(columns) + ", NULL" * (not has_keys)
+        inserts.insert(db, _TABLE, columns, row)
         inserts.insert(db, "_gs_edge_data", [*(end[summarised] for end in columns[:2]), summaries])
-        self._names.update(attributes)
+        self._names.update(names)
         self._last_place = max(self._last_place, int(rows.places.max()))
         if self._cache is not None:
-            ends = list(np.where(rows.flipped, rows[1::-1], rows[:2]))
-            self._cache.add(
-                row_cache.block_of(ends, rows.places, rows.keys, rows.weights, attributes)
-            )
+            self._cache.add(block)
 
     def finish(self, info: GraphInfo, nodes: NodeTable) -> None:
         list_attributes(self._db, info.id, self._names)
@@ -118,7 +117,9 @@ def prepared(rows: RowArrays) -> PreparedRows:
     starts = run_starts(rows.sources, rows.targets)
     at = np.array(sorted(at for at, values in shown.items() if values and starts[at]), np.int64)
     summaries = objects([as_json(shown[row]) for row in at.tolist()])
-    return PreparedRows(rows, own.as_json(), own.cells(), at, summaries)
+    ends, cells = list(np.where(rows.flipped, rows[1::-1], rows[:2])), own.cells()
+    block = row_cache.block_of(ends, rows.places, rows.keys, rows.weights, cells)
+    return PreparedRows(rows, own.as_json(), list(cells), block, at, summaries)
 
 
 def _summaries(rows: RowArrays) -> dict[int, Attributes]:
