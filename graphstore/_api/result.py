@@ -13,7 +13,10 @@ from graphstore._storage.results.stored_result import StoredResult
 
 
 class Result:
-    """What a run stored, with the columns of `gs_results` as attributes. `GraphStore` makes these.
+    """What a run stored. `GraphStore` makes these.
+
+    Its attributes are `name`, `graph`, `kind` (the problem), `algorithm`, `engine`, `parameters`,
+    `revision`, `value` (such as a tree's weight), `row_count`, `created_at` and `seconds`.
 
     Its rows stay in the file until they are asked for. `views` names the SQL views that hold
     them. A flow has two, and a method's `view="gs_node_values"` then picks the sides of its cut.
@@ -70,10 +73,11 @@ class Result:
         """
         return self._stored.rows(view, as_stored)
 
-    def path(self, target: Node, source: Node | None = None) -> list[Node] | None:
+    def path(self, target: Node | None = None, source: Node | None = None) -> list[Node] | None:
         """The nodes of a stored path, from its source to a target.
 
-        :param target: The path's last node.
+        :param target: The path's last node. Leave it out for `longest-path`, or for the first path
+            of `k-paths`.
         :param source: Its first node, if the result has several sources.
         :return: The nodes, or None if the target was not reached.
         :raises NodeNotFoundError: The graph has no such node.

@@ -29,7 +29,7 @@ from graphstore._storage.upkeep import removal
 from graphstore._storage.upkeep.backup import backup
 from graphstore._storage.views import named
 from graphstore._storage.views.named import GraphRef
-from graphstore.errors import NotAStoreError, UsageError
+from graphstore.errors import NodeNotFoundError, NotAStoreError, UnsuitableGraphError, UsageError
 
 if TYPE_CHECKING:
     from sqlalchemy import URL
@@ -193,7 +193,7 @@ class GraphStore:
         :param append: Add to the graph if it exists.
         :param dry_run: Store nothing, and return a scratch graph.
         :param query: SQL that reads the edges from this database, in place of `edges`.
-        :param table: A table of this database that holds the edges, in place of `edges`.
+        :param table: The name of a table of this database with the edges, in place of `edges`.
         :param follow: Keep the graph in step with that table, whoever changes it.
         :param source_col: The column of each edge's first node.
         :param target_col: The column of each edge's second node.
@@ -206,7 +206,7 @@ class GraphStore:
             would give a row a way back.
         :param keep: Columns to store as attributes.
         :param keep_all: Store all other columns as attributes.
-        :param nodes: A file or a table of nodes and their attributes.
+        :param nodes: A file or a data frame of nodes and their attributes.
         :param node_col: The column of the names in `nodes`.
         :param node_type: `auto`, `int` or `text`.
         :param duplicates: How repeated edges merge: `min`, which is the default, `max`, `sum`,
@@ -290,7 +290,7 @@ class GraphStore:
         """Remove edge rows or nodes in one transaction. A note tells of any that are not there.
 
         :param graph: A stored graph, or its name.
-        :param listed: Edges, edge rows or keys, as a collection, a table or a file. A table lists
+        :param listed: Edges, edge rows or keys, as a collection, a frame or a file. A table lists
             keys if it has just one column, or one that is named as the graph's keys are.
         :param nodes: What is listed is nodes. Their edges go with them.
         :param key_col: The table's column of keys.
@@ -405,9 +405,9 @@ class GraphStore:
             can run it.
         :param source: Where to start: a node, or a list of nodes.
         :param target: Where to stop, or the sink of a flow.
-        :param sources: Many sources, as a collection, a table or a file.
-        :param targets: The only targets to store, as a collection, a table or a file.
-        :param pairs: For `pairs`, each (source, target), as a collection, a table or a file.
+        :param sources: Many sources, as a collection, a frame or a file.
+        :param targets: The only targets to store, as a collection, a frame or a file.
+        :param pairs: For `pairs`, each (source, target), as a collection, a frame or a file.
         :param pairs_query: SQL that reads the pairs from this database.
         :param cutoff: Leave out what is farther away than this.
         :param maximum: For `mst`, find the heaviest forest.
@@ -425,8 +425,9 @@ class GraphStore:
         :param workers: How many threads to use. The default is one for each core.
         :param client: A Dask client, to run a table of distances or `betweenness` on its cluster.
         :param scheduler: The address of a Dask scheduler, in place of `client`.
-        :return: The result, whose rows are in the SQL views too.
+        :return: The result. If it was saved, its rows are in the SQL views too.
         :raises UnsuitableGraphError: The problem is not defined on this graph.
+        :raises CycleError: The problem needs a graph with no cycle.
         :raises TooLargeError: The run would take too long, or store too many rows.
         :raises AlgorithmNotFoundError: There is no such problem or algorithm.
         :raises NodeNotFoundError: The graph lacks a given node.
@@ -537,13 +538,23 @@ class GraphStore:
 
         :param name: Refresh only this result, if it is stale.
         :return: The results that were run again.
+        :raises UnsuitableGraphError: One can no longer be run, as `toposort` cannot on a graph
+            that has gained a cycle. It stays as it was, and the others are refreshed all the same.
         """
         from graphstore._runs.storing import refreshed, renewable
 
         db = self._db
         following.keep_in_step(db)
         chosen = renewable(results.everything(db)) if name is None else [results.named(db, name)]
-        return [Result(refreshed(db, info, progress)) for info in chosen if info.stale]
+        renewed, failures = [], []
+        for info in (info for info in chosen if info.stale):
+            try:
+                renewed.append(Result(refreshed(db, info, progress)))
+            except (UnsuitableGraphError, NodeNotFoundError, UsageError) as failure:
+                failures.append(failure)
+        if failures:
+            raise failures[0]
+        return renewed
 
     def drop_result(self, name: str) -> None:
         """Remove a result.

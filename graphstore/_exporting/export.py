@@ -44,6 +44,8 @@ class Exporter:
             output = (row_table if rows else edge_table)(reader, shape)
             if extra and extra.has_node_values and self._format not in writers.GRAPH_FORMATS:
                 logger.warning("this format has no place for nodes' values; `nodes=True` has")
+            if extra and extra.has_edge_values and rows and reader.info().merged_by:
+                logger.warning("a result's value is for the whole edge, so parallel rows repeat it")
             output = extra.added_to(output) if extra else output
             written = self._write(db, self._located(output, lambda: reader), shape.edges)
             for loss in losses(reader, shape, output, self._format):

@@ -68,6 +68,10 @@ class ResultAttributes:
     def has_node_values(self) -> bool:
         return bool(self._of_nodes)
 
+    @property
+    def has_edge_values(self) -> bool:
+        return bool(self._of_edges)
+
     def _read(self, result: StoredResult, view: str) -> None:
         name, rows = result.info.result, list(result.rows(view))
         if view == NODE_VALUES:

@@ -28,6 +28,11 @@ def all_from_json(texts: Iterable[str | None]) -> list[Attributes]:
     return list(json.loads(f"[{','.join(text or '{}' for text in texts)}]"))
 
 
+def in_any_case(values: Mapping[str, Any], name: str) -> Any:
+    """The attribute of this lower-case name, however it was written, or None."""
+    return values.get(name, next((v for n, v in values.items() if n.casefold() == name), None))
+
+
 def overlaid(rows: Iterable[Attributes | None]) -> Attributes:
     """Each name has the last value that it was given."""
     return {name: value for row in rows for name, value in (row or {}).items()}

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from graphstore._common.messages import quoted
 from graphstore._formats import arrow
 from graphstore._formats.table import Column
 from graphstore._graphs.attributes import Attributes
@@ -26,7 +27,7 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DECIMAL = re.compile(
     r"-?(?:(?:0|[1-9][0-9]{0,17})(?:[.,][0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
 )
-_BLANKS_IN_NUMBERS = ("NULL", "NA", "NaN", "nan", "N/A", "\\N")
+_BLANKS_IN_NUMBERS = ("NULL", "null", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", "\\N")
 _MAX_DEPTH = 50
 
 
@@ -35,6 +36,7 @@ class AttributeTypes:
 
     def __init__(self) -> None:
         self._types: dict[str, type] = {}
+        self.notes: list[str] = []
 
     def see_columns(
         self, size: int, named: Sequence[tuple[str, Column]], typed: bool, decimal_comma: bool
@@ -69,14 +71,21 @@ class AttributeTypes:
 
     def _see_texts(self, name: str, texts: pa.Array, typed: bool, decimal_comma: bool) -> None:
         """One example of each kind of text stands for all."""
+        distinct = len(texts)
         for pattern in () if typed else (_INTEGER, _DECIMAL):
             fits = pc.match_substring_regex(texts, f"^(?:{pattern.pattern})$")
             fitting, texts = texts.filter(fits), texts.filter(pc.invert(fits))
             with_comma = fitting.filter(pc.match_substring(fitting, ","))
             for text in fitting[:1].to_pylist() + with_comma[:1].to_pylist():
                 self._see_text(name, text, typed, decimal_comma)
-        for text in texts[: len(_BLANKS_IN_NUMBERS) + 1].to_pylist():
+        others = texts[: len(_BLANKS_IN_NUMBERS) + 1].to_pylist()
+        for text in others:
             self._see_text(name, text, typed, decimal_comma)
+        odd = [text for text in others if text not in _BLANKS_IN_NUMBERS]
+        if odd and len(texts) < distinct / 2:
+            self.notes.append(
+                f"column {quoted(name)} is kept as text, because {quoted(odd[0], 40)} is no number"
+            )
 
     def _finish_column(self, name: str, column: pa.Array) -> pa.Array:
         kind = self._types.get(name, str)

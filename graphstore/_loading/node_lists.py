@@ -57,7 +57,7 @@ def pair_of(table: InputTable, label: str) -> Sequence[int]:
 
 def _node_of(table: InputTable, label: str) -> int:
     place, names = columns.choose_node(table, label), table.columns
-    if len(names) > 1 and vocabulary.named_column([names[place]], vocabulary.NODE_NAMES) is None:
+    if len(names) > 1 and vocabulary.folded(names[place]) != "node":
         column = quoted(names[place]) if table.named else place + 1
         logger.warning(
             "%s: the nodes are taken from column %s; the header `node` picks another", label, column

@@ -128,6 +128,9 @@ class InputReader:
     def close(self, given: Input) -> None:
         if late := ", ".join(map(quoted, sorted(given.table.late_columns)[:10])):
             given.table.note(f"ignored what the first rows lack: {late}")
+        for types in (self.edge_attributes, self.node_attributes):
+            while types.notes:
+                given.table.note(types.notes.pop(0))
         self.summary.passed_over += given.table.passed_over
         for note in given.table.notes:
             self.summary.add_note(f"{given.label}: {note}")

@@ -28,6 +28,8 @@ def load_table(
 ) -> SQLiteGraph:
     if options.query is not None:
         raise UsageError("give `table=` or `query=`, not both")
+    if not isinstance(name, str):
+        raise UsageError(f"`table=` is the name of a table, and no {type(name).__name__}")
     name = table.named(db, name)
     if not follow:
         whole = _query(f"SELECT * FROM main.{sql_name(name)}", name)

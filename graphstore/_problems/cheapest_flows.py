@@ -66,12 +66,13 @@ PROBLEMS = [
     Problem(
         name="min-cost-flow",
         summary="flow of least cost",
-        about="Here each weight is the cost of one unit of flow, and the attribute capacity limits "
-        "each edge row. With a source and a target, it sends as much as can go, as cheaply "
-        "as it can. Otherwise it meets each node's attribute supply, which is negative for a "
-        "demand. The attribute lower is the least that a row must carry. Each edge that "
-        "carries flow has a row, and the value is the total cost. A missing capacity, or "
-        "supplies that cannot be met, are errors.",
+        about="Here each weight is the cost of one unit of flow, and the attribute 'capacity' "
+        "limits each edge row. With a source and a target, it sends as much as can go, as "
+        "cheaply as it can. Otherwise it meets each node's attribute 'supply', which is "
+        "negative for a demand, and supplies and demands must add up to zero. A row with the "
+        "attribute 'lower' must carry at least so much. Each edge that carries flow has a "
+        "row, with the sum over its parallel rows, and the value is the total cost. A "
+        "missing capacity, or supplies that cannot be met, are errors.",
         example={
             "source": "Alderby",
             "target": "Westhaven",

@@ -118,7 +118,8 @@ PROBLEMS = [
         name="cycle",
         summary="one cycle, if there is any",
         about="Each row is an edge of one cycle, with its position from 0. The value is the number "
-        "of these edges, and it is 0 if the graph has no cycle.",
+        "of these edges, and it is 0 if the graph has no cycle. A loop from a node to itself "
+        "is no edge of the graph, so it gets only a note.",
         views=(EDGE_VALUES,),
         value="length",
         algorithms=(Algorithm("cycle", algorithms.CycleDetection, "V + E", structure.cycle),),

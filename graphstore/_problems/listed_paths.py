@@ -9,6 +9,7 @@ import numpy as np
 
 from graphstore import _kernels as kernels
 from graphstore import algorithms
+from graphstore._common.messages import logger
 from graphstore._common.values import Node, Weight, checked_sum
 from graphstore._kernels import paths
 from graphstore._kernels.alternatives import shortest_paths
@@ -79,6 +80,12 @@ class LongestSolver(PathSolver):
     def prepare(self, compiled: bool) -> None:
         require_directed(self.job.graph)
         self.one_source()
+        job = self.job
+        if job.info.merged_by == "min":
+            logger.warning(
+                "%s merged repeated edges by min; for the longest, use `duplicates='max'` in %s",
+                *(job.reader.title, "its load" if job.reader.found.lost_rows else "a view"),
+            )
 
     def by_kernel(self) -> list[_Path]:
         graph, numbers = self.job.snapshot.arrays, self.job.numbers
@@ -147,9 +154,10 @@ PROBLEMS = [
     Problem(
         name="longest-path",
         summary="longest path where there is no cycle",
-        about="The critical path of a directed graph that has no cycle. Each row is one step, and "
-        "the value is the path's length. The path may start and end anywhere, unless you "
-        "give its ends.",
+        about="The critical path of a directed graph that has no cycle. Each row is one step, "
+        "numbered from 1, and the value is the path's length. The path may start and end "
+        "anywhere, unless you give its ends. Parallel rows merge to the lightest by default, "
+        "so you may want the rule max here.",
         example={"graph": "tasks"},
         views=(PATHS,),
         value="length",

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from graphstore._common.messages import quoted
 from graphstore._common.values import Node, Weight, as_weight, total
+from graphstore._graphs.attributes import in_any_case
 from graphstore.algorithms._paths import require_nodes
 from graphstore.algorithms._weights import as_written
 from graphstore.errors import GraphStoreError, InfeasibleError, UnsuitableGraphError, UsageError
@@ -19,7 +20,8 @@ _Exact: TypeAlias = int | Fraction
 def unbalanced(supplied: Weight, demanded: Weight) -> InfeasibleError:
     return InfeasibleError(
         f"the nodes' supplies add up to {supplied}, but their demands to {demanded}; "
-        "these must be equal"
+        "these must be equal. To leave supply unused, add a node that demands the rest, with an "
+        "edge of weight 0 from each supplier"
     )
 
 
@@ -36,7 +38,10 @@ def unusable_row(source: Node, target: Node, why: str) -> UnsuitableGraphError:
 
 BAD_BOUNDS = "needs numbers with 0 <= lower <= capacity"
 ONE_WAY_ONLY = "is undirected, so it can have neither a negative cost nor a lower bound"
-ONE_OR_BOTH = "a cheapest flow takes both one `source=` and another `target=`, or neither"
+ONE_OR_BOTH = (
+    "a cheapest flow takes one `source=` together with a different `target=`; for several of "
+    "either, give neither, and give the nodes the attribute 'supply'"
+)
 
 
 @dataclass
@@ -110,7 +115,8 @@ class MinCostFlow:
 
     def _supplies(self) -> Iterator[tuple[Node, _Exact]]:
         try:
-            supplies = {n: _exact(self.graph.node_data(n).get("supply", 0)) for n in self._arcs}
+            given = {n: in_any_case(self.graph.node_data(n), "supply") for n in self._arcs}
+            supplies = {node: _exact(0 if s is None else s) for node, s in given.items()}
         except GraphStoreError as error:
             raise UnsuitableGraphError(f"a supply is no number: {error}") from None
         if sum(supplies.values()):
@@ -123,12 +129,15 @@ class MinCostFlow:
         for edge in self.graph.iteredges():
             ends, rows = (edge.source, edge.target), self.graph.edge_rows(edge)
             if isinstance(self.capacity, str):
-                limits = [row.data.get(self.capacity) for row in rows]
+                limits = [
+                    row.data.get(self.capacity, in_any_case(row.data, self.capacity))
+                    for row in rows
+                ]
             else:
                 limits = [row.weight for row in self.capacity.edge_rows(edge)]
             for row, limit in zip(rows, limits, strict=True):
                 try:
-                    lower, upper = _exact(row.data.get("lower") or 0), _exact(limit)
+                    lower, upper = _exact(in_any_case(row.data, "lower") or 0), _exact(limit)
                 except GraphStoreError:
                     raise unusable_row(*ends, BAD_BOUNDS) from None
                 if not 0 <= lower <= upper:

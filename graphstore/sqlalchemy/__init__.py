@@ -1,6 +1,7 @@
 """graphstore beside an application's own SQLAlchemy models and Alembic history.
 
-Each `gs_` name is a `Table` for the SQL view of that name, and `metadata` holds them.
+For each SQL view, such as `gs_edges` or `gs_distances`, it has a `Table` of that name with the same
+columns. `metadata` holds them all.
 """
 
 import importlib

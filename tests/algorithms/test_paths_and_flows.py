@@ -168,7 +168,7 @@ def test_the_cheapest_maximum_flow(store, engine, directed):
         ({"capacity": 5}, ("x", 1), {}, UnsuitableGraphError, "supply of 'a'"),
         ({"capacity": 1, "lower": 2}, (1, -1), {}, UnsuitableGraphError, "lower <= capacity"),
         ({"size": 1}, (1, -1), {}, ExpressionError, "capacity"),
-        ({"capacity": 1}, (1, -1), {"source": "a"}, UsageError, "both"),
+        ({"capacity": 1}, (1, -1), {"source": "a"}, UsageError, "together with"),
     ],
 )
 def test_a_flow_that_cannot_be(store, engine, row, supplies, options, error, words):

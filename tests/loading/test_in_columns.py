@@ -7,12 +7,12 @@ import struct
 
 import pyarrow as pa
 import pytest
+from support import edges_of
 
 from graphstore._loading import attributes
 from graphstore._storage.bulk import indexes, spool
 from graphstore._storage.ingest import graph_writer
 from graphstore._storage.snapshots import snapshots
-from tests.support import edges_of
 
 CELLS = {
     "whole": ["0", "-7", "123456789012345678", "NA", ""],

@@ -6,13 +6,13 @@ import threading
 import numpy as np
 import pyarrow as pa
 import pytest
+from support import needs_kernels
 
 from graphstore import GraphStore, _kernels, errors
 from graphstore._kernels.arrays import objects
 from graphstore._storage.bulk import inserts, selects
 from graphstore._storage.connection import extension
 from graphstore._storage.connection.database import Database
-from tests.support import needs_kernels
 
 MIXED = [1, -(2**63), 0.1, -0.0, "", "007", "é\0x", b"", b"\0\xff", None]
 

@@ -79,19 +79,23 @@ def _chosen_sheet(label: str, sheets: Sequence[Any], options: ReadOptions) -> tu
     if len(filled) < 2:
         return (filled or sheets)[0], ""
     names = ", ".join(quoted(sheet.title, 40) for sheet in filled[:10])
-    fitting = [s for s in filled if any(_is_header(row, options.node_table) for row in tops[s])]
+    fitting = [s for s in filled if any(_is_header(row, options) for row in tops[s])]
+    if options.node_table and not fitting:
+        fitting = [s for s in filled if not any(map(vocabulary.end_columns, tops[s]))]
     if len(fitting) != 1:
-        remedy = (
-            "save the one with the nodes by itself" if options.node_table else "`sheet=` names one"
-        )
+        remedy = "`sheet=` names one"
+        if options.node_table:
+            remedy = "`node_col=` names a column that only the sheet of nodes has"
         raise LoadError(f"{label} has the sheets {names}; {remedy}")
     return fitting[0], "" if options.node_table else names
 
 
-def _is_header(cells: list[str], of_nodes: bool) -> bool:
+def _is_header(cells: list[str], options: ReadOptions) -> bool:
     if vocabulary.end_columns(cells):
-        return not of_nodes
-    return of_nodes and vocabulary.named_column(cells, vocabulary.NODE_NAMES) is not None
+        return not options.node_table
+    if options.node_table and options.column_names:
+        return options.column_names[0].casefold() in map(str.casefold, cells)
+    return options.node_table and vocabulary.named_column(cells, vocabulary.NODE_NAMES) is not None
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphstore._common.messages import quoted
 from graphstore._common.values import Weight, as_weight, total
-from graphstore._graphs.attributes import from_json
+from graphstore._graphs.attributes import from_json, in_any_case
 from graphstore._kernels.arrays import Array, objects, roots_of
 from graphstore._kernels.cheapest_flow import Network
 from graphstore._problems.framework.evidence import TOLERANCE, Evidence
@@ -35,7 +35,7 @@ def ends_of(job: Job) -> tuple[int, ...]:
 def network_of(job: Job) -> Network:
     """Within the job's `db.reading()`. An undirected row gives an arc each way."""
     attributes, capacity = rows.attribute_names(job.db, job.info), job.request.settings["capacity"]
-    lower = "coalesce(data.lower, 0)" if "lower" in attributes else "0"
+    lower = "coalesce(data.lower, 0)" if "lower" in map(str.casefold, attributes) else "0"
     try:
         tails, heads, costs, capacities, lowers = snapshots.row_columns(
             job.snapshot, [None, capacity, lower]
@@ -58,7 +58,7 @@ def network_of(job: Job) -> Network:
 def _supplies(job: Job) -> Array:
     given: dict[int, Weight] = {}
     for name, data in scans.nodes_with_data(job.db, job.info.id):
-        supply, number = from_json(data).get("supply"), job.nodes.find(decoded(name))
+        supply, number = in_any_case(from_json(data), "supply"), job.nodes.find(decoded(name))
         try:
             given |= {number: as_weight(supply)} if supply is not None and number >= 0 else {}
         except GraphStoreError:
@@ -67,8 +67,8 @@ def _supplies(job: Job) -> Array:
             ) from None
     if not given:
         raise UnsuitableGraphError(
-            f"no node of {job.reader.title} has the attribute 'supply'; load them with `nodes=`, "
-            "or give a `source=` and a `target=`"
+            f"no node of {job.reader.title} has the attribute 'supply'; load a column of that name "
+            "with `nodes=`, or give a `source=` and a `target=`"
         )
     if sum(s if type(s) is int else as_written(s) for s in given.values()):
         supplied, demanded = (

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any, cast
 
-from graphstore._common.messages import quoted, suggestion
+from graphstore._common.messages import logger, quoted, suggestion
 from graphstore._storage.connection.channel import Channel, Parameters
 from graphstore._storage.connection.database import Database
 from graphstore._storage.connection.failures import code_of
@@ -25,6 +25,7 @@ _EMPTY = re.compile(_COMMENTS + ";?", re.DOTALL)
 _OUTSIDE_TRANSACTIONS = re.compile(_COMMENTS + r"(?:vacuum|pragma|attach|detach)\b", re.I | re.S)
 
 _CHANGES_ROWS = re.compile(_COMMENTS + r"(?:insert|update|delete|replace)\b", re.I | re.S)
+_EDITS_A_VIEW = re.compile(_COMMENTS + r"(?:update|delete\s+from)\s+gs_", re.I | re.S)
 _OUR_VIEW = re.compile(r"\bgs_\w+\b(?!\s*\()", re.IGNORECASE)
 _MOST_APPROVED = 100
 
@@ -101,6 +102,7 @@ def _finished(
 ) -> RowStream:
     """Run a statement to its end, and keep its rows."""
     join_advice.give(db, sql, parameters)
+    changes = channel.connection.total_changes
     if not guarded:
         cursor = _started(db, channel, sql, parameters, None, write)
     elif isinstance(channel, OwnChannel):
@@ -112,6 +114,12 @@ def _finished(
     if cursor.failure is not None:
         with closing(cursor):
             raise cursor.failure
+    if _EDITS_A_VIEW.match(sql) and channel.connection.total_changes == changes:
+        logger.warning(
+            "the statement changed nothing. It must name a graph and not a view of one, give "
+            "nodes and keys with their types, and in gs_edges, an undirected edge from the node "
+            "that sorts first"
+        )
     return cursor
 
 

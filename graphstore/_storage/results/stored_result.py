@@ -14,7 +14,7 @@ from graphstore._storage.format.names import decoded, from_json, lookup_key
 from graphstore._storage.graphs import registry
 from graphstore._storage.graphs.reader import GraphReader, Reader
 from graphstore._storage.results import results
-from graphstore._storage.results.results import COLUMNS, DISTANCES, ResultInfo
+from graphstore._storage.results.results import COLUMNS, DISTANCES, PATHS, ResultInfo
 from graphstore._storage.views.reader import ViewReader
 from graphstore.errors import UsageError
 
@@ -64,8 +64,12 @@ class StoredResult(NamedTuple):
         """The one source or the one target of the run, if it had just one."""
         return from_json(json.loads(self.info.parameters).get(name))
 
-    def path(self, target: Node, source: Node | None) -> list[Node] | None:
+    def path(self, target: Node | None, source: Node | None) -> list[Node] | None:
+        if self.view() == PATHS:
+            return self._first_listed_path(target, source)
         self.view(DISTANCES)
+        if target is None:
+            raise UsageError("name the target of the path")
         name, only_source = quoted(self.info.result), self.node_parameter("source")
         if source is None and only_source is None:
             raise UsageError(f"result {name} has several sources; name one")
@@ -89,3 +93,13 @@ class StoredResult(NamedTuple):
             for end in (source, target):
                 self.graph().node(end)  # Raises for one that is missing.
         return None
+
+    def _first_listed_path(self, target: Node | None, source: Node | None) -> list[Node] | None:
+        steps = [row for row in self.rows() if row.path == 1]
+        path = [steps[0].source, *(row.target for row in steps)] if steps else None
+        if path and (source not in (None, path[0]) or target not in (None, path[-1])):
+            raise UsageError(
+                f"result {quoted(self.info.result)} holds only paths from {quoted(path[0])} "
+                f"to {quoted(path[-1])}"
+            )
+        return path

@@ -77,7 +77,7 @@ class ViewBuilder:
         for name in sorted(self._texts):
             logger.warning(
                 "%s is text, and is compared with a number; no text equals one, and all text is "
-                "greater. Put the number in single quotes, or use CAST",
+                "greater. To compare it as a number, use CAST(... AS REAL)",
                 quoted(name.removeprefix(DATA)),
             )
         return ViewArrays(nodes, edges, floats, not starts.all(), self._unknown)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
-from graphstore._common.messages import quoted, suggestion
+from graphstore._common.messages import closest, quoted, suggestion
 from graphstore._common.values import SqlValue
 from graphstore._graphs.attributes import from_json
 from graphstore._storage.format.names import encoded, sql_name
@@ -83,9 +83,9 @@ def _column(info: GraphInfo, attributes: Sequence[str], prefix: str | None, name
 
 def _unknown(name: str, known: Sequence[str], has_attributes: bool) -> str:
     message = f"there is no name {sql_name(name)[:80]}{suggestion(name, known)}"
-    if "did you mean" in message:
-        return message
-    remedy = "" if has_attributes else ", and `keep_all=True` loads a file's other columns"
+    if (meant := closest(name, known)) is not None:
+        return message + f" In an expression, write {sql_name(meant)}" * (not meant.isidentifier())
+    remedy = "" if has_attributes else ", and `keep_all=True` loads the input's other columns"
     return f"{message}\nText takes single quotes{remedy}"
 
 
@@ -137,7 +137,8 @@ def _require_weights(values: Sequence[object]) -> None:
                 "it a value, and `where=` can leave such rows out",
             )
         if not is_weight(value):
-            raise RowFailure(position, f"it is {quoted(value, 40)}, which is no finite number")
+            what = f"{'the text ' * isinstance(value, str)}{quoted(value, 40)}"
+            raise RowFailure(position, f"it is {what}, which is no finite number")
 
 
 @contextmanager
