@@ -47,6 +47,7 @@ def pagerank(edges: Edges, shape: str) -> Figure:
         sinks = kit.centrality.SinkHandling.DistributeSinks
         ranking = kit.centrality.PageRank(others, 0.85, TOLERANCE, distributeSinks=sinks)
         ranking.norm = kit.centrality.Norm.L1_NORM
+        ranking.maxIterations = 300  # Its rounding can keep it from ever meeting the tolerance.
         return ranking.run().scores()
 
     rivals = {"ours": by_kernel, "igraph": lambda: theirs.pagerank(weights="w")}

@@ -42,7 +42,10 @@ class Canvas:
             axes.set(xlim=scene.frame[:, 0], ylim=scene.frame[:, 1])
         main, hazy = scene.edges[scene.is_main], scene.edges[~scene.is_main]
         if len(hazy):
-            self._lines(hazy, _HAZE, 0.4, 0, arrows=False)
+            plain: Any = {"antialiaseds": False, "linewidths": 0.4}  # Smooth lines take far longer.
+            axes.add_collection(
+                LineCollection(scene.positions[hazy], colors=_HAZE, zorder=0, **plain)
+            )
         colour = _STREETS if scene.is_crowded or len(hazy) else FAINT
         self._lines(main, colour, 1.0, 1, scene.directed and not len(hazy))
         size, rim = 14 * self._scale**2, 0.6 * self._scale
