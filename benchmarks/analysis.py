@@ -47,11 +47,12 @@ def pagerank(edges: Edges, shape: str) -> Figure:
         sinks = kit.centrality.SinkHandling.DistributeSinks
         ranking = kit.centrality.PageRank(others, 0.85, TOLERANCE, distributeSinks=sinks)
         ranking.norm = kit.centrality.Norm.L1_NORM
-        ranking.maxIterations = 300  # Its rounding can keep it from ever meeting the tolerance.
         return ranking.run().scores()
 
     rivals = {"ours": by_kernel, "igraph": lambda: theirs.pagerank(weights="w")}
-    return race(f"PageRank: {shape}", rivals | {"NetworKit": by_networkit}, np.array, 1e-4)
+    if edges.weights.all():  # NetworKit never ends if a node's edges all weigh 0.
+        rivals["NetworKit"] = by_networkit
+    return race(f"PageRank: {shape}", rivals, np.array, 1e-4)
 
 
 def betweenness(edges: Edges, shape: str) -> Figure:

@@ -19,6 +19,7 @@ def search(
     Unless `shortest_cycle` is 0, it stops at the first cycle that has so many nodes or more.
     """
     cdef int64_t n = offsets.shape[0] - 1, i, arc, end, top, work = 0
+    cdef int64_t unseen = n
     cdef int32_t node, head
     depths, parents, nodes = np.zeros(n, np.int32), np.full(n, -2, np.int32), np.empty(n, np.int32)
     cdef int32_t[::1] depth = depths, parent = parents, path = nodes
@@ -30,11 +31,13 @@ def search(
             if state[node] != NEW:
                 continue
             top, path[0], resume[0], parent[node], state[node] = 0, node, offsets[node], -1, OPEN
-            while top >= 0:
+            unseen -= 1
+            while top >= 0 and (unseen or shortest_cycle):
                 node, arc = path[top], resume[top]
                 end = offsets[node + 1]
-                if top >= 4:
-                    prefetch(&targets[0] + resume[top - 4])
+                if top >= 8:
+                    prefetch(&targets[0] + resume[top - 8])
+                    prefetch(&offsets[path[top - 8] + 1])
                 while arc < end and state[targets[arc]] != NEW:
                     head = targets[arc]
                     if shortest_cycle and state[head] == OPEN:
@@ -49,7 +52,7 @@ def search(
                 head, resume[top] = targets[arc], arc + 1
                 top += 1
                 path[top], resume[top], state[head] = head, offsets[head], OPEN
-                depth[head], parent[head] = <int32_t> top, node
+                depth[head], parent[head], unseen = <int32_t> top, node, unseen - 1
     return depths, parents, nodes[:0]
 
 

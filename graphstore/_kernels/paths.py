@@ -92,6 +92,8 @@ class DepthFirstKernel:
         self, sources: Array, cutoff: Weight | None = None, wanted: Array | None = None
     ) -> Distances:
         depths, parents, _ = kernels.compiled("depth_first").search(*self._rows[:2], sources, 0)
+        if parents.min() > UNREACHED:
+            return tree_rows(sources[0], np.arange(len(parents), dtype=np.int32), depths, parents)
         nodes = np.flatnonzero(parents != UNREACHED)
         return tree_rows(sources[0], nodes, depths.take(nodes), parents.take(nodes))
 
