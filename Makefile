@@ -41,7 +41,7 @@ sanitize: $(VENV)/installed-test
 	cd build/asan && ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
 	  LD_PRELOAD="$$(cc -print-file-name=libasan.so) $$(cc -print-file-name=libstdc++.so)" \
 	  $(abspath $(BIN))/python -m pytest tests/algorithms tests/kernels tests/routing \
-	  tests/storage/snapshots --numprocesses=auto --maxprocesses=4
+	  tests/storage/snapshots tests/storage/test_bulk.py --numprocesses=auto --maxprocesses=4
 
 # The generated parts of the manual and the SQL of a new store, and then the site in build/site.
 docs: $(VENV)/installed-docs
