@@ -44,7 +44,7 @@ class Canvas:
         if len(hazy):
             plain: Any = {"antialiaseds": False, "linewidths": 0.4}  # Smooth lines take far longer.
             axes.add_collection(
-                LineCollection(scene.positions[hazy], colors=_HAZE, zorder=0, **plain)
+                LineCollection([*scene.positions[hazy]], colors=_HAZE, zorder=0, **plain)
             )
         colour = _STREETS if scene.is_crowded or len(hazy) else FAINT
         self._lines(main, colour, 1.0, 1, scene.directed and not len(hazy))
