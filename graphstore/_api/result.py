@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from graphstore._common import frames
 from graphstore._common.html import html_table
-from graphstore._common.messages import Progress, count, no_progress, quoted, require
+from graphstore._common.messages import Progress, count, no_progress, quoted
 from graphstore._common.rows import Row
 from graphstore._common.values import Node
 from graphstore._storage.results.results import COLUMNS
@@ -104,13 +105,8 @@ class Result:
 
     def to_pandas(self, view: str | None = None) -> Any:
         """The rows as a `pandas.DataFrame`. Integers stay integers beside a missing parent."""
-        pandas = require("pandas", "pandas", "to_pandas()")
         table = self.to_arrow(view)
-        frame = table.to_pandas()
-        for name, column in zip(table.column_names, table.columns, strict=True):
-            if column.null_count and str(column.type) == "int64":
-                frame[name] = pandas.Int64Dtype().__from_arrow__(column)
-        return frame
+        return frames.as_pandas(list(zip(table.column_names, table.columns, strict=True)))
 
     def __repr__(self) -> str:
         return f"<Result {quoted(self.name)}: {self.summary}>"

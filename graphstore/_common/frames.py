@@ -8,7 +8,7 @@ from typing import Any
 from graphstore._common.messages import logger, quoted, require
 
 Columns = list[tuple[str, Any]]
-"""Each has a name, and a list or a NumPy array."""
+"""Each has a name, and a list, a NumPy array or a column of an Arrow table."""
 
 
 def with_attributes(own: Columns, attributes: Sequence[Mapping[str, Any]]) -> Columns:
@@ -58,7 +58,7 @@ def as_pandas(columns: Columns) -> Any:
 def _typed(values: Any) -> Any:
     import pyarrow as pa
 
-    if isinstance(values, pa.Array):
+    if isinstance(values, pa.ChunkedArray):
         return values
     is_objects = isinstance(values, list) or values.dtype == object
     kinds = set(map(type, values)) - {type(None)} if is_objects else set()

@@ -30,7 +30,9 @@ def all_from_json(texts: Iterable[str | None]) -> list[Attributes]:
 
 def in_any_case(values: Mapping[str, Any], name: str) -> Any:
     """The attribute of this lower-case name, however it was written, or None."""
-    return values.get(name, next((v for n, v in values.items() if n.casefold() == name), None))
+    if name in values:
+        return values[name]
+    return next((value for other, value in values.items() if other.casefold() == name), None)
 
 
 def overlaid(rows: Iterable[Attributes | None]) -> Attributes:

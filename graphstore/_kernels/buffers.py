@@ -11,6 +11,8 @@ import pyarrow as pa
 
 from graphstore._kernels.arrays import Array, offsets_of
 
+TEXT = pa.large_string()
+
 
 def from_numpy(values: Array) -> pa.Array:
     values = np.ascontiguousarray(values)
@@ -52,6 +54,6 @@ def with_nulls(values: pa.Array, is_null: Array) -> pa.Array:
 def raw_text(texts: pa.Array) -> tuple[Array, Array]:
     """A string array's offsets, and the bytes that they point into."""
     _, offsets, data = texts.buffers()
-    kind = np.int64 if texts.type == pa.large_string() else np.int32
+    kind = np.int64 if texts.type == TEXT else np.int32
     ends = np.frombuffer(offsets, kind)[texts.offset : texts.offset + len(texts) + 1]
     return ends, np.frombuffer(data or b"", np.uint8)

@@ -19,7 +19,8 @@ from graphstore._formats.table import Column
 from graphstore._graphs.attributes import Attributes
 from graphstore._graphs.edge_rows import ROWS
 from graphstore._kernels import buffers
-from graphstore._storage.ingest.attribute_block import TEXT, AttributeBlock
+from graphstore._kernels.buffers import TEXT
+from graphstore._storage.ingest.attribute_block import AttributeBlock
 
 _NamedCells: TypeAlias = Iterable[tuple[object, object]]
 

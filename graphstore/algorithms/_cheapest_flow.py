@@ -129,10 +129,7 @@ class MinCostFlow:
         for edge in self.graph.iteredges():
             ends, rows = (edge.source, edge.target), self.graph.edge_rows(edge)
             if isinstance(self.capacity, str):
-                limits = [
-                    row.data.get(self.capacity, in_any_case(row.data, self.capacity))
-                    for row in rows
-                ]
+                limits = [in_any_case(row.data, self.capacity) for row in rows]
             else:
                 limits = [row.weight for row in self.capacity.edge_rows(edge)]
             for row, limit in zip(rows, limits, strict=True):

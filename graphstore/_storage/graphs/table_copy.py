@@ -7,7 +7,7 @@ import numpy as np
 from graphstore._common.values import Node
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.sorting import distinct
-from graphstore._storage.bulk import inserts, selects
+from graphstore._storage.bulk import inserts, node_ids, selects
 from graphstore._storage.format.names import lookup_key
 from graphstore._storage.graphs import registry, rows
 from graphstore._storage.graphs.editing import list_attributes
@@ -59,12 +59,8 @@ def _ids_of(giver: Reader, nodes: list[Node] | None) -> Array:
     """In order. Raises for a node that is missing."""
     db, graph_id = giver.db, giver.found.id
     if nodes is None:
-        query = "SELECT id FROM _gs_nodes WHERE graph_id = ?"
-        return np.sort(selects.columns(db, query, [graph_id], 1)[0])
-    query = f"""SELECT v.column1, n.id FROM {{}} v
-                CROSS JOIN _gs_nodes n ON n.graph_id = {graph_id} AND n.name = v.column2"""
-    found = dict(
-        inserts.run(db, query, [np.arange(len(nodes)), objects([*map(lookup_key, nodes)])])
-    )
-    ids = [found.get(place) or giver.node(node).id for place, node in enumerate(nodes)]
-    return distinct(np.array(ids, np.int64))
+        return node_ids.of_graph(db, graph_id)
+    ids = node_ids.of_names(db, graph_id, objects([*map(lookup_key, nodes)]))
+    for place in np.flatnonzero(ids < 0).tolist():
+        ids[place] = giver.node(nodes[place]).id
+    return distinct(ids)

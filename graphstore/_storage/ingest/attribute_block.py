@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from graphstore._graphs.attributes import Attributes, as_json
 from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array, objects
+from graphstore._kernels.buffers import TEXT
 from graphstore._storage.bulk.spool import size_of
 from graphstore._storage.ingest.json_columns import json_objects
 from graphstore._storage.snapshots.cells import Cells, cells_by_name, cells_of
 
-TEXT = pa.large_string()
 Columns = dict[tuple[str, pa.DataType], pa.Array]
 
 

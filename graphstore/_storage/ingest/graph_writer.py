@@ -8,10 +8,10 @@ import numpy as np
 
 from graphstore._common.messages import Progress
 from graphstore._common.threads import map_in_background, prefetched
-from graphstore._graphs.attributes import all_from_json
+from graphstore._graphs.attributes import all_from_json, overlaid
 from graphstore._kernels.arrays import Array, objects
 from graphstore._kernels.sorting import stable_order
-from graphstore._storage.bulk import indexes, inserts
+from graphstore._storage.bulk import indexes, inserts, node_ids
 from graphstore._storage.bulk.selects import joined
 from graphstore._storage.bulk.spool import Buckets, Spool, Ticket
 from graphstore._storage.connection.database import Database
@@ -51,11 +51,7 @@ class GraphWriter:
         """Give each node a row. `data` is merged into what the nodes `described` have."""
         db, names = self._db, self._nodes.stored
         if self._info.nodes:
-            query = f"""SELECT v.column1, n.id FROM {{}} v CROSS JOIN _gs_nodes n
-                        ON n.graph_id = {self._info.id} AND n.name = v.column2"""
-            found = inserts.run(db, query, [np.arange(len(names)), names])
-            numbers, ids = np.array(found, np.int64).reshape(-1, 2).T
-            self._ids[numbers] = ids
+            self._ids[:] = node_ids.of_names(db, self._info.id, names)
         is_new = self._ids < 0
         new, is_old = np.flatnonzero(is_new), ~is_new[described]
         first = (db.value("SELECT max(id) FROM _gs_nodes") or 0) + 1
@@ -143,7 +139,7 @@ class GraphWriter:
         stored = dict(inserts.run(self._db, f"{query} WHERE n.data NOT NULL", [ids]))
         places = np.flatnonzero(np.isin(ids, list(stored)))
         had = all_from_json(stored[row_id] for row_id in ids[places].tolist())
-        merged = (old | (new or {}) for old, new in zip(had, data[places].dicts(), strict=True))
+        merged = map(overlaid, zip(had, data[places].dicts(), strict=True))
         texts = data.replaced(dict(zip(places.tolist(), merged, strict=True))).as_json()
         update = """REPLACE INTO _gs_nodes SELECT id, graph_id, name, spelling, v.column2
                     FROM {} v CROSS JOIN _gs_nodes ON id = v.column1"""

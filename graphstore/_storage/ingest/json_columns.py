@@ -11,8 +11,7 @@ import pyarrow.compute as pc
 from graphstore._graphs.attributes import as_json
 from graphstore._kernels import buffers
 from graphstore._kernels.arrays import Array, offsets_of
-
-_TEXT = pa.large_string()
+from graphstore._kernels.buffers import TEXT
 
 
 def json_objects(columns: Sequence[tuple[str, pa.Array]]) -> pa.Array:
@@ -20,7 +19,7 @@ def json_objects(columns: Sequence[tuple[str, pa.Array]]) -> pa.Array:
     members = []
     for name, column in columns:
         label = "," + str(as_json({name: 0}))[1:-2]
-        quote = '"' * (column.type == _TEXT)
+        quote = '"' * (column.type == TEXT)
         pieces = [label + quote, _spelled(column), quote]
         members += [_joined(pieces)] if column.null_count else pieces
     texts = _joined([*members, "}"], null_handling="replace")
@@ -30,14 +29,14 @@ def json_objects(columns: Sequence[tuple[str, pa.Array]]) -> pa.Array:
     is_empty = np.diff(starts) == 1
     if is_empty.any():
         starts, data = starts - offsets_of(is_empty), np.delete(data, starts[:-1][is_empty])
-    texts = pa.Array.from_buffers(_TEXT, len(texts), [None, *map(pa.py_buffer, (starts, data))])
+    texts = pa.Array.from_buffers(TEXT, len(texts), [None, *map(pa.py_buffer, (starts, data))])
     return buffers.with_nulls(texts, is_empty)
 
 
 def _spelled(column: pa.Array) -> pa.Array:
     """Arrow spells most values as Python's `json` does. Python is asked for the others."""
-    texts = column.cast(_TEXT)
-    if column.type == _TEXT:
+    texts = column.cast(TEXT)
+    if column.type == TEXT:
         is_odd = _mask(pc.match_substring_regex(texts, r'[\x00-\x1f"\\]'))
         return _mended(
             texts, is_odd, lambda at: [_in_quotes(text) for text in texts.filter(at).to_pylist()]
@@ -46,7 +45,7 @@ def _spelled(column: pa.Array) -> pa.Array:
         return texts
     sizes = abs(buffers.to_numpy(pc.coalesce(column, buffers.from_numpy(np.ones(1))[0])))
     is_whole = buffers.from_numpy((sizes == np.floor(sizes)).astype(np.int8))
-    texts = _joined([texts, buffers.from_texts(["", ".0"]).cast(_TEXT).take(is_whole)])
+    texts = _joined([texts, buffers.from_texts(["", ".0"]).cast(TEXT).take(is_whole)])
     has_exponent = (sizes >= 1e9) | ((sizes < 1e-4) & (sizes > 0))
     return _mended(texts, has_exponent, lambda at: [*map(repr, column.filter(at).to_pylist())])
 
@@ -64,7 +63,7 @@ def _mended(texts: pa.Array, rows: Array, spell: Callable[[Any], list[str]]) -> 
     if not rows.any():
         return texts
     mask = buffers.from_numpy(rows.view(np.uint8)).cast(pa.bool_())
-    return pc.replace_with_mask(texts, mask, buffers.from_texts(spell(mask)).cast(_TEXT))
+    return pc.replace_with_mask(texts, mask, buffers.from_texts(spell(mask)).cast(TEXT))
 
 
 def _joined(pieces: Sequence[Any], **options: str) -> pa.Array:
@@ -79,4 +78,4 @@ def _joined(pieces: Sequence[Any], **options: str) -> pa.Array:
 
 
 def _constant(text: str) -> pa.Scalar:
-    return buffers.from_texts([text]).cast(_TEXT)[0]
+    return buffers.from_texts([text]).cast(TEXT)[0]

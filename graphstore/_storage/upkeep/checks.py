@@ -9,7 +9,7 @@ import numpy as np
 
 from graphstore._common.messages import Progress, count, quoted
 from graphstore._graphs.edge_rows import merged_weight
-from graphstore._storage.bulk import selects
+from graphstore._storage.bulk import node_ids, selects
 from graphstore._storage.connection.database import Database
 from graphstore._storage.following import following
 from graphstore._storage.graphs import registry
@@ -118,13 +118,12 @@ def _contents(db: Database) -> Iterator[str]:
 
 
 def _edges(db: Database, info: GraphInfo) -> Iterator[str]:
-    (ids,) = selects.columns(db, "SELECT id FROM _gs_nodes WHERE graph_id = ?", [info.id], 1)
-    own, targets = NodeTable(np.sort(ids)), f"SELECT e.target FROM {_EDGES}"
+    own, targets = NodeTable(node_ids.of_graph(db, info.id)), f"SELECT e.target FROM {_EDGES}"
     blocks = selects.blocks(db, targets, [info.id], 1)
     loose = sum(np.count_nonzero(own.find_all(block) < 0) for (block,) in blocks)
     edges, negative, floats, unusable, loops = db.rows(_TALLY, [info.id])[0]
     for what, found, expected in (
-        ("nodes", len(ids), info.nodes),
+        ("nodes", len(own), info.nodes),
         ("edges", edges, info.edges),
         ("negative weights", negative, info.negative),
         ("float weights", floats, info.floats),
